@@ -1,0 +1,1 @@
+"""The mathematics: NumPy, SciPy and numba. No files, data frames or SQL."""

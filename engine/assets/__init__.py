@@ -1,0 +1,1 @@
+"""Holdings, their cash flows and their values."""

@@ -1,0 +1,1 @@
+"""Mortality, tariffs, reserves and policyholder behaviour."""

@@ -1,0 +1,1 @@
+"""Curves, short-rate models and risk-neutral scenarios."""

@@ -1,0 +1,1 @@
+"""The standard formula. Each regime is data."""

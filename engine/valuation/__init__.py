@@ -1,0 +1,1 @@
+"""Risk-neutral run-off of a book with German profit sharing."""

@@ -1,0 +1,1 @@
+"""Study files, readers, the Dagster graph and the command line."""

@@ -1,0 +1,1 @@
+"""Run folders, and the DuckDB database that indexes them."""
