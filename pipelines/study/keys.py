@@ -2,9 +2,11 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+
+from pipelines.study.values import tidy
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Rate = Annotated[float, Field(ge=-0.1, le=0.25)]
@@ -17,6 +19,11 @@ PathCount = Annotated[int, Field(ge=32, le=10_000_000)]
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _as_typed(cls, value: Any, info: ValidationInfo) -> Any:
+        return tidy(value, cls.model_fields[str(info.field_name)].annotation)
 
 
 class Inputs(Section):
@@ -44,6 +51,19 @@ class Inputs(Section):
     """Best-estimate mortality for annuities, in place of a factor."""
 
 
+class Files(Section):
+    """How to read a table where the file itself leaves it open."""
+
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, where no number shows whether 1.234 is about one or over a thousand."""
+    date_order: Literal["day_first", "month_first"] | None = None
+    """Where no date shows whether 01/02/2024 is in February or in January."""
+    encoding: Literal["cp1252", "cp1250", "cp850", "iso-8859-15", "mac-roman"] | None = None
+    """Of text that is not Unicode. By default cp1252, with a warning."""
+    sheets: dict[str, str] = {}
+    """The sheet of a workbook for each input, as { policies = "Bestand" }. By default the one that has the columns."""
+
+
 class CurveKeys(Section):
     """The risk-free curve."""
 
@@ -67,6 +87,13 @@ class CurveKeys(Section):
     """2027 regime: risk-corrected spread of the home country, for the macro VA."""
     country_debt_share: Share = 0.0
     """2027 regime: share of debt in the home country's reference portfolio, for the macro VA."""
+
+    @field_validator("currency")
+    @classmethod
+    def _currency_code(cls, code: str) -> str:
+        if not (len(code) == 3 and code.isascii() and code.isalpha()):
+            raise ValueError("should be a three-letter code such as EUR")
+        return code.upper()
 
 
 class Mortality(Section):
@@ -416,6 +443,7 @@ class Study(Section):
     regime: Literal["2016", "2027"] | None = None
     """Solvency II before or from 30 January 2027. By default the one in force on the valuation date."""
     inputs: Inputs
+    files: Files = Files()
     curve: CurveKeys = CurveKeys()
     mortality: Mortality = Mortality()
     lapse: Lapse = Lapse()

@@ -1,0 +1,108 @@
+"""The places that a variant's keys come from, each able to say where it set one."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+from pipelines.errors import Fault, InputError
+from pipelines.readers.source import Source
+
+Key = tuple[str, ...]
+Tree = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Layer:
+    """The study file's top level, one of its variants, or one `--set`."""
+
+    keys: Tree
+    file: str
+    folder: Path
+    lines: Mapping[Key, int] = field(default_factory=dict)
+    prefix: Key = ()
+
+    def holds(self, key: Key) -> bool:
+        branch: Any = self.keys
+        for name in key:
+            if not isinstance(branch, dict) or name not in branch:
+                return False
+            branch = branch[name]
+        return True
+
+    def fault(self, key: Key, cause: str) -> Fault:
+        key = self.prefix + key
+        known = (self.lines[key[:size]] for size in range(len(key), 0, -1) if key[:size] in self.lines)
+        return Fault(self.file, cause, next(known, None), ".".join(key) or None)
+
+
+def read_layer(path: Path, shown: str) -> Layer:
+    text = Source.read(path).text()
+    try:
+        return Layer(tomllib.loads(text), shown, path.parent, _key_lines(text))
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r" \(at line (\d+), column \d+\)", str(error))
+        cause = str(error).replace(place[0], "") if place else str(error)
+        hint = 'text needs "quotes", numbers a decimal point, paths / between folders, and each key one place'
+        row = int(place[1]) if place else None
+        raise InputError([Fault(shown, f"this is not valid TOML ({cause}); {hint}", row)]) from None
+
+
+def override_layer(override: str) -> Layer:
+    """From KEY=VALUE. A value that is not TOML is text, since shells strip the quotes."""
+    key, equals, text = (part.strip() for part in override.partition("="))
+    if not (key and equals):
+        raise InputError([Fault("--set", f"{override!r} should be KEY=VALUE, such as scenarios.paths=1024")])
+    try:
+        (value,) = tomllib.loads(f"value = {text}").values()
+    except ValueError:
+        value = text
+    tree = reduce(lambda branch, name: {name: branch}, reversed(_split(key)), value)
+    return Layer(tree, "--set", Path.cwd())
+
+
+def merge(layers: Iterable[Layer]) -> Tree:
+    """Later layers win, key by key. Paths become absolute."""
+    merged: Tree = {}
+    for layer in layers:
+        keys = layer.keys
+        if isinstance(inputs := keys.get("inputs"), dict):
+            keys = keys | {"inputs": {role: _absolute(path, layer.folder) for role, path in inputs.items()}}
+            # TOML cannot unset a key, so naming one source of rates drops the other.
+            if inputs.keys() & {"curve", "swaps"} and isinstance(merged.get("inputs"), dict):
+                merged["inputs"] = {k: v for k, v in merged["inputs"].items() if k not in ("curve", "swaps")}
+        merged = _overlay(merged, keys)
+    return merged
+
+
+def _overlay(below: Any, above: Any) -> Any:
+    if not (isinstance(below, dict) and isinstance(above, dict)):
+        return above
+    return below | {name: _overlay(below.get(name), value) for name, value in above.items()}
+
+
+def _absolute(path: Any, folder: Path) -> Any:
+    if not isinstance(path, str) or not path.strip():
+        return path
+    text = path.strip().replace("\\", "/")
+    return str(Path.home() / text[2:] if text.startswith("~/") else folder / text)
+
+
+def _split(dotted: str) -> Key:
+    return tuple(name.strip("\"'") for name in re.findall(r"\"[^\"]*\"|'[^']*'|[^.\s]+", dotted))
+
+
+def _key_lines(text: str) -> dict[Key, int]:
+    """The line of each table and key, which tomllib does not keep."""
+    lines: dict[Key, int] = {}
+    table: Key = ()
+    for number, line in enumerate(text.split("\n"), start=1):
+        if header := re.match(r"\s*\[+([^\]]+)\]", line):
+            table = _split(header[1])
+            lines.setdefault(table, number)
+        elif assignment := re.match(r"([^#={]+)=", line):
+            lines.setdefault(table + _split(assignment[1]), number)
+    return lines

@@ -1,0 +1,66 @@
+"""Rules between the keys of one variant. Those that need the tables are in the ingest stage."""
+
+from collections.abc import Iterator
+
+from pipelines.study.keys import Inputs, Study
+
+# The keys that clash, the one to point at first, and why.
+Conflict = tuple[tuple[str, ...], str]
+
+
+def conflicts(study: Study) -> Iterator[Conflict]:
+    yield from _market(study)
+    yield from _company(study)
+    for role in study.files.sheets:
+        if role not in Inputs.model_fields:
+            yield (f"files.sheets.{role}",), f"{role} is not a key of [inputs]"
+
+
+def _market(study: Study) -> Iterator[Conflict]:
+    inputs, scenarios = study.inputs, study.scenarios
+    vasicek = scenarios.rates.model == "vasicek"
+    if inputs.curve and inputs.swaps:
+        yield ("inputs.swaps", "inputs.curve"), "give inputs.curve or inputs.swaps, not both"
+    if not (vasicek or inputs.curve or inputs.swaps):
+        yield ("inputs", "scenarios.rates.model"), "give inputs.curve or inputs.swaps"
+    for key in ("r0", "mean"):
+        if vasicek and getattr(scenarios.rates, key) is None:
+            yield ("scenarios.rates.model",), f"the Vasicek model needs scenarios.rates.{key}"
+    if study.curve.va == "published" and (vasicek or not inputs.curve):
+        yield ("curve.va",), '"published" needs EIOPA\'s workbook as inputs.curve; or give the VA as a number'
+
+    rate_equity = scenarios.equity.rate_correlation
+    rate_property = scenarios.property.rate_correlation
+    equity_property = scenarios.property.equity_correlation
+    determinant = (1 - rate_equity**2) * (1 - rate_property**2) - (
+        equity_property - rate_equity * rate_property
+    ) ** 2
+    if determinant < -1e-12:
+        keys = (
+            "scenarios.equity.rate_correlation",
+            "scenarios.property.rate_correlation",
+            "scenarios.property.equity_correlation",
+        )
+        yield keys, f"no three variables can have the correlations in {', '.join(keys)}"
+
+
+def _company(study: Study) -> Iterator[Conflict]:
+    rules = study.management
+    if rules.free_rfb_min > rules.free_rfb_max:
+        yield (
+            ("management.free_rfb_min", "management.free_rfb_max"),
+            f"free_rfb_min ({rules.free_rfb_min:g}) is above free_rfb_max ({rules.free_rfb_max:g})",
+        )
+    if (rules.equity_share or 0) + (rules.property_share or 0) > 1:
+        yield (
+            ("management.equity_share", "management.property_share"),
+            "equity_share and property_share add up to more than 1",
+        )
+    for number, year in enumerate(study.balance_sheet.past_surplus, start=1):
+        if year.risk + year.other > year.policyholders * (1 + 1e-12):
+            yield (
+                ("balance_sheet.past_surplus",),
+                f"entry {number}: risk and other are parts of policyholders, but add up to more",
+            )
+    if study.going_concern.enabled and not study.going_concern.new_business.count:
+        yield ("going_concern.enabled",), "the going concern reserve needs going_concern.new_business.count"
