@@ -1,0 +1,1 @@
+"""Estimators: data in, parameters with their standard errors and fit out."""
