@@ -1,0 +1,93 @@
+"""The random shocks behind the scenarios: independent standard normals, by one of three samplings."""
+
+from functools import lru_cache
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.compiler import LANES, compiled
+from engine.market.sobol import sobol_normals
+from engine.monte_carlo import REPLICATES
+
+Sampling: TypeAlias = Literal["sobol", "antithetic", "plain"]
+
+# The shocks of one year: increments of three Brownian motions, and the rate's course within the year.
+RATE, EQUITY, PROPERTY, WITHIN_YEAR = range(4)
+SHOCKS = 4
+
+# Sobol's first dimensions are its most even, so they go to the principal components that move an
+# insurer's value most. None of these numbers changes the law of the paths, only the standard error.
+_COMPONENTS = 8
+_IMPORTANCE = (1.0, 0.8, 0.2)  # of the rate, equity and property
+_RUN_OFF_YEARS = 15.0  # a year's weight falls by a factor of e over this time, as a book runs off
+
+
+def draw_shocks(sampling: Sampling, seed: int, horizon: int, blocks: range) -> Floats:
+    """[block, year, shock, lane]. A block's numbers do not depend on which others are drawn with it."""
+    shocks = np.empty((len(blocks), horizon, SHOCKS, LANES))
+    if sampling == "sobol":
+        components, dimensions = _principal_components(horizon)
+        normals = sobol_normals(seed, dimensions.size + horizon * SHOCKS, blocks)
+        _steer(normals, components, dimensions, shocks)
+        return shocks
+    for block, drawn in zip(blocks, shocks, strict=True):
+        generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(block,)))
+        if sampling == "plain":
+            generator.standard_normal(out=drawn)
+        else:
+            half = generator.standard_normal((horizon, SHOCKS, REPLICATES))
+            np.concatenate([half, -half], axis=-1, out=drawn)
+    return shocks
+
+
+@lru_cache(maxsize=256)
+def _principal_components(horizon: int) -> tuple[Floats, Ints]:
+    """The leading components of a Brownian path weighted by run-off, and the Sobol dimension of each.
+
+    The components are orthonormal patterns of increments [component, year]; the dimensions are
+    [Brownian motion, component].
+    """
+    from scipy.linalg import eigh_tridiagonal  # slow to import
+
+    # With L summing increments to a path and W the weights, these are the eigenvectors of L'WL, whose
+    # inverse is tridiagonal.
+    inverse_weights = np.exp(np.arange(horizon) / _RUN_OFF_YEARS)
+    diagonal = inverse_weights + np.append(0.0, inverse_weights[:-1])
+    count = min(_COMPONENTS, horizon)
+    precisions, vectors = eigh_tridiagonal(
+        diagonal, -inverse_weights[:-1], select="i", select_range=(0, count - 1)
+    )
+    components = (vectors * np.sign(vectors[0])).T  # the solver's signs differ between platforms
+    importance = np.outer(_IMPORTANCE, precisions**-0.5)
+    ranks = np.argsort(np.argsort(-importance, axis=None, kind="stable"))
+    return np.ascontiguousarray(components), ranks.reshape(importance.shape)
+
+
+@compiled
+def _steer(normals: Floats, components: Floats, dimensions: Ints, shocks: Floats) -> None:
+    """Fill `shocks` from the later dimensions of `normals`, then set each path's leading components.
+
+    Replacing a projection of independent normals by another normal leaves them independent normals, and
+    costs far less than building the path from all its components.
+    """
+    horizon = shocks.shape[1]
+    gap = np.empty(LANES)
+    for block in range(len(shocks)):
+        drawn, out = normals[block], shocks[block]
+        for year in range(horizon):
+            for shock in range(SHOCKS):
+                for lane in range(LANES):
+                    out[year, shock, lane] = drawn[dimensions.size + year * SHOCKS + shock, lane]
+        for motion in range(len(dimensions)):
+            for component in range(len(components)):
+                for lane in range(LANES):
+                    gap[lane] = drawn[dimensions[motion, component], lane]
+                for year in range(horizon):
+                    weight = components[component, year]
+                    for lane in range(LANES):
+                        gap[lane] -= weight * out[year, motion, lane]
+                for year in range(horizon):
+                    weight = components[component, year]
+                    for lane in range(LANES):
+                        out[year, motion, lane] += weight * gap[lane]
