@@ -71,7 +71,7 @@ def _weights(quotes: Quotes) -> dict[int, float]:
 def _given_weights(quotes: Quotes) -> dict[int, float]:
     total, first = sum(quotes.weights.values()), min(quotes.weights)
     if first < quotes.llp:
-        cause = f"the {first}-year rate has one, but weights start at the first smoothing point, {quotes.llp} years"
+        cause = f"there is one at {first} years, before the first smoothing point of {quotes.llp} years"
     elif abs(total - 1) > WEIGHT_ROUNDING:
         cause = f"the weights add up to {total:g}, not to 1"
     else:

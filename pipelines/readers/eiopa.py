@@ -92,16 +92,20 @@ def is_workbook(content: bytes) -> bool:
     return reader is not None and any(_key(name) in known for name in reader.sheet_names)
 
 
-def currencies(content: bytes, file: str) -> list[str]:
-    """The currencies that the workbook has a curve for."""
-    return list(_sheet(content, file, BASIC_SHEET).currencies())
-
-
 def read_workbook(content: bytes, file: str, currency: str) -> PublishedCurve:
-    basic, with_va = (_sheet(content, file, name) for name in (BASIC_SHEET, VA_SHEET))
+    return _curve(_sheet(content, file, BASIC_SHEET), _sheet(content, file, VA_SHEET), currency)
+
+
+def read_curves(content: bytes, file: str) -> dict[str, PublishedCurve]:
+    """Every curve of the workbook, by currency."""
+    basic, with_va = _sheet(content, file, BASIC_SHEET), _sheet(content, file, VA_SHEET)
+    return {currency: _curve(basic, with_va, currency) for currency in basic.currencies()}
+
+
+def _curve(basic: "_Sheet", with_va: "_Sheet", currency: str) -> PublishedCurve:
     column, va_column = basic.column(currency), with_va.column(currency)
     if (date := basic.date(column)) != (va_date := with_va.date(va_column)):
-        raise InputError([Fault(file, f"{BASIC_SHEET} is of {date}, but {VA_SHEET} is of {va_date}")])
+        raise InputError([Fault(basic.file, f"{BASIC_SHEET} is of {date}, but {VA_SHEET} is of {va_date}")])
     return PublishedCurve(
         date=date,
         spot_rates=basic.spot_rates(column),
