@@ -25,12 +25,9 @@ _RUN_OFF_YEARS = 15.0  # a year's weight falls by a factor of e over this time, 
 
 def draw_shocks(sampling: Sampling, seed: int, horizon: int, blocks: range) -> Floats:
     """[block, year, shock, lane]. A block's numbers do not depend on which others are drawn with it."""
-    shocks = np.empty((len(blocks), horizon, SHOCKS, LANES))
     if sampling == "sobol":
-        components, dimensions = _principal_components(horizon)
-        normals = sobol_normals(seed, dimensions.size + horizon * SHOCKS, blocks)
-        _steer(normals, components, dimensions, shocks)
-        return shocks
+        return _sobol_shocks(seed, horizon, blocks)
+    shocks = np.empty((len(blocks), horizon, SHOCKS, LANES))
     for block, drawn in zip(blocks, shocks, strict=True):
         generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(block,)))
         if sampling == "plain":
@@ -41,12 +38,22 @@ def draw_shocks(sampling: Sampling, seed: int, horizon: int, blocks: range) -> F
     return shocks
 
 
+def _sobol_shocks(seed: int, horizon: int, blocks: range) -> Floats:
+    components, dimensions = _principal_components(horizon)
+    normals = sobol_normals(seed, dimensions.size + horizon * SHOCKS, blocks)
+    leading = normals.take(dimensions, axis=1).reshape(len(blocks), len(components), -1)
+    shocks = normals[:, dimensions.size :].copy().reshape(len(blocks), horizon, -1)
+    for block in range(len(blocks)):
+        _steer(leading[block], components, shocks[block])
+    return shocks.reshape(len(blocks), horizon, SHOCKS, LANES)
+
+
 @lru_cache(maxsize=256)
 def _principal_components(horizon: int) -> tuple[Floats, Ints]:
     """The leading components of a Brownian path weighted by run-off, and the Sobol dimension of each.
 
     The components are orthonormal patterns of increments [component, year]; the dimensions are
-    [Brownian motion, component].
+    [component, Brownian motion].
     """
     from scipy.linalg import eigh_tridiagonal  # slow to import
 
@@ -59,35 +66,26 @@ def _principal_components(horizon: int) -> tuple[Floats, Ints]:
         diagonal, -inverse_weights[:-1], select="i", select_range=(0, count - 1)
     )
     components = (vectors * np.sign(vectors[0])).T  # the solver's signs differ between platforms
-    importance = np.outer(_IMPORTANCE, precisions**-0.5)
+    importance = np.outer(precisions**-0.5, _IMPORTANCE)
     ranks = np.argsort(np.argsort(-importance, axis=None, kind="stable"))
     return np.ascontiguousarray(components), ranks.reshape(importance.shape)
 
 
 @compiled
-def _steer(normals: Floats, components: Floats, dimensions: Ints, shocks: Floats) -> None:
-    """Fill `shocks` from the later dimensions of `normals`, then set each path's leading components.
+def _steer(leading: Floats, components: Floats, shocks: Floats) -> None:
+    """Set the components of shocks[year, shock and lane] to leading[component, Brownian motion and lane].
 
     Replacing a projection of independent normals by another normal leaves them independent normals, and
     costs far less than building the path from all its components.
     """
-    horizon = shocks.shape[1]
-    gap = np.empty(LANES)
-    for block in range(len(shocks)):
-        drawn, out = normals[block], shocks[block]
-        for year in range(horizon):
-            for shock in range(SHOCKS):
-                for lane in range(LANES):
-                    out[year, shock, lane] = drawn[dimensions.size + year * SHOCKS + shock, lane]
-        for motion in range(len(dimensions)):
-            for component in range(len(components)):
-                for lane in range(LANES):
-                    gap[lane] = drawn[dimensions[motion, component], lane]
-                for year in range(horizon):
-                    weight = components[component, year]
-                    for lane in range(LANES):
-                        gap[lane] -= weight * out[year, motion, lane]
-                for year in range(horizon):
-                    weight = components[component, year]
-                    for lane in range(LANES):
-                        out[year, motion, lane] += weight * gap[lane]
+    width = len(_IMPORTANCE) * LANES
+    for component in range(len(components)):
+        gap = leading[component].copy()
+        for year in range(len(shocks)):
+            weight = components[component, year]
+            for i in range(width):
+                gap[i] -= weight * shocks[year, i]
+        for year in range(len(shocks)):
+            weight = components[component, year]
+            for i in range(width):
+                shocks[year, i] += weight * gap[i]

@@ -18,7 +18,7 @@ from engine.monte_carlo import REPLICATES
 Words = NDArray[np.uint32]
 
 # Acklam's rational approximations to the normal quantile, highest power first: relative error 1.2e-9.
-_TAIL = 0.02425
+_TAIL = int(0.02425 * 2**32)
 _CENTRE_ABOVE = (-39.69683028665376, 220.9460984245205, -275.9285104469687, 138.3577518672690,
                  -30.66479806614716, 2.506628277459239)  # fmt: skip
 _CENTRE_BELOW = (-54.47609879822406, 161.5858368580409, -155.6989798598866, 66.80131188771972,
@@ -97,12 +97,16 @@ def normal_quantiles(words: Words, normals: Floats) -> None:
     """Fill `normals` with the quantiles at (word + 1/2) / 2**32. The tails wait, so that the rest vectorises."""
     for i in range(len(words)):
         offset = _from_median(words[i])
-        normals[i] = offset * _quintic(_CENTRE_ABOVE, offset**2) / _quintic(_CENTRE_BELOW, offset**2)
+        square = offset * offset
+        normals[i] = offset * _quintic(_CENTRE_ABOVE, square) / _quintic(_CENTRE_BELOW, square)
+    tails, count = np.empty(len(words), np.uint32), np.uint64(0)
     for i in range(len(words)):
-        offset = _from_median(words[i])
-        if abs(offset) > 0.5 - _TAIL:
-            depth = math.sqrt(-2 * math.log(0.5 - abs(offset)))
-            normals[i] = math.copysign(_quintic(_TAIL_ABOVE, depth) / _quintic(_TAIL_BELOW, depth), offset)
+        tails[count] = i
+        count += np.uint64(np.uint32(words[i] + _TAIL) < 2 * _TAIL)  # the upper tail wraps round
+    for tail in tails[:count]:
+        offset = _from_median(words[tail])
+        depth = math.sqrt(-2 * math.log(0.5 - abs(offset)))
+        normals[tail] = math.copysign(_quintic(_TAIL_ABOVE, depth) / _quintic(_TAIL_BELOW, depth), offset)
 
 
 @compiled
