@@ -76,7 +76,7 @@ def martingale_tests(
 
 
 def _log_variances(recipe: Recipe, maturities: list[int]) -> Floats:
-    """[asset, year]: the model's variance of each log deflated price. The deflator is the bond that is due."""
+    """[asset, year]: the model's variance of each log deflated price. The deflator is a bond now due."""
     market, years = recipe.market, np.arange(1.0, recipe.horizon + 1)
     # The log is minus the factor's integral, minus the bond's duration times the factor.
     of_integral = integral_variance(market.speed, market.volatility, years)
@@ -88,7 +88,7 @@ def _log_variances(recipe: Recipe, maturities: list[int]) -> Floats:
 
 
 def _lane_sums(recipe: Recipe, maturities: list[int], variance: Floats, blocks: range) -> Floats:
-    """[3, asset, year, lane]: sums of the deflated price, its log's gap to the model's mean, and that squared."""
+    """[3, asset, year, lane]: sums of the deflated price, its log's gap to theory, and that squared."""
     paths = generate(recipe, blocks)
     assets = [*(paths.bond[:, :, maturity] for maturity in maturities), paths.equity, paths.property]
     deflated = np.stack([(paths.deflator * asset)[:, 1:] for asset in assets], axis=1)

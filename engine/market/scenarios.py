@@ -45,12 +45,13 @@ class Market:
         if abs(self.equity_property_correlation - centre) > room + 1e-12:
             raise ValueError(
                 f"the correlations contradict each other: with {equity:g} between equity and the rate and "
-                f"{property_:g} between property and the rate, that between equity and property must lie "
-                f"from {centre - room:.6g} to {centre + room:.6g}, not at {self.equity_property_correlation:g}"
+                f"{property_:g} between property and the rate, that between equity and property must "
+                f"lie from {centre - room:.6g} to {centre + room:.6g}, "
+                f"not at {self.equity_property_correlation:g}"
             )
 
     def index_loadings(self) -> Floats:
-        """[equity and property, Brownian motion]: Cholesky's factor, which here may be singular, in volatilities."""
+        """[equity and property, Brownian motion]: volatilities times Cholesky's factor, singular or not."""
         equity, property_ = self.equity_rate_correlation, self.property_rate_correlation
         room = _rest(equity) * _rest(property_)
         partial = (
@@ -90,8 +91,8 @@ class Recipe:
         years = self.horizon + self.maturities
         if integral_variance(self.market.speed, self.market.volatility, years) > _LARGEST_VARIANCE:
             raise ValueError(
-                f"with a volatility of {self.market.volatility:g} and a speed of {self.market.speed:g}, prices "
-                f"over {years} years spread too far to compute: lower the volatility or raise the speed"
+                f"with a volatility of {self.market.volatility:g} and a speed of {self.market.speed:g}, "
+                f"prices over {years} years spread too far to compute: use less volatility or more speed"
             )
 
     @property

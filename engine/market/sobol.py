@@ -94,7 +94,7 @@ def _swap(word: np.uint32, width: int, mask: int) -> np.uint32:
 
 @compiled
 def normal_quantiles(words: Words, normals: Floats) -> None:
-    """Fill `normals` with the quantiles at (word + 1/2) / 2**32. The tails wait, so that the rest vectorises."""
+    """Fill in the quantiles at (word + 1/2) / 2**32. The tails wait, so the rest vectorises."""
     for i in range(len(words)):
         offset = _from_median(words[i])
         square = offset * offset

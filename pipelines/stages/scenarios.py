@@ -1,4 +1,4 @@
-"""The scenarios stage: a recipe from which every shard regenerates its own paths, and the tests of those paths."""
+"""A recipe from which every shard regenerates its own paths, and the tests of those paths."""
 
 import logging
 import math
@@ -66,14 +66,15 @@ def _from_study(study: Study, tables: Tables) -> Recipe:
 
 
 def _warn_if_thin(chosen: Recipe) -> None:
-    """Correct paths can still be too few: the mean of a wide lognormal rests on paths that are never drawn."""
+    """Correct paths can be too few: the mean of a wide lognormal rests on paths that are never drawn."""
     market = chosen.market
     variances = integral_variance(market.speed, market.volatility, np.arange(chosen.horizon + 1))
     thin = np.flatnonzero(variances > math.log(chosen.paths))
     if thin.size:
         log.warning(
-            f"From year {thin[0]} on, deflators spread too far for {chosen.paths} paths: values of later cash "
-            "flows, and their standard errors, are likely to be too low. Check scenarios.rates, or use more paths."
+            f"From year {thin[0]} on, deflators spread too far for {chosen.paths} paths: the values of "
+            "later cash flows, and their standard errors, are likely to be too low. "
+            "Check scenarios.rates, or use more paths."
         )
 
 

@@ -74,7 +74,7 @@ def false_alarms(recipe: Recipe, runs: int) -> tuple[int, float]:
 
 
 if __name__ == "__main__":
-    # With the arguments SAMPLING PATHS RUNS it counts false alarms over 100 years; without, it measures speed.
+    # With the arguments SAMPLING PATHS RUNS it counts false alarms over 100 years.
     if sys.argv[1:]:
         sampling, paths, runs = sys.argv[1:]
         print(false_alarms(replace(RECIPE, sampling=sampling, paths=int(paths), horizon=100), int(runs)))
