@@ -18,9 +18,9 @@ SHOCKS = 4
 
 # Sobol's first dimensions are its most even, so they go to the principal components that move an
 # insurer's value most. None of these numbers changes the law of the paths, only the standard error.
-_COMPONENTS = 8
-_IMPORTANCE = (1.0, 0.8, 0.2)  # of the rate, equity and property
-_RUN_OFF_YEARS = 15.0  # a year's weight falls by a factor of e over this time, as a book runs off
+_COMPONENTS = 6
+_IMPORTANCE = (1.0, 0.4, 0.1)  # of the rate, equity and property
+_RUN_OFF_YEARS = 10.0  # a year's weight falls by a factor of e over this time, as a book runs off
 
 
 def draw_shocks(sampling: Sampling, seed: int, horizon: int, blocks: range) -> Floats:
