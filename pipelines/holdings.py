@@ -1,7 +1,5 @@
 """The asset table as the engine's holdings, and as they stand after each market stress."""
 
-import logging
-
 import numpy as np
 import polars as pl
 
@@ -15,8 +13,6 @@ from engine.solvency.regimes import REGIMES
 from pipelines.stages import Tables
 from pipelines.stages.calibration import curve
 from pipelines.study.keys import Study
-
-log = logging.getLogger("zillmer")
 
 
 def holdings(tables: Tables, basic: Curve) -> Holdings:
@@ -48,14 +44,13 @@ def market_stresses(study: Study, tables: Tables) -> dict[str, tuple[Holdings, s
         f"interest_{direction}": (base.repriced(basic, curve(tables, direction)), f"discount_{direction}")
         for direction in ("up", "down")
     }
-    for case, shares in loss_shares(study, tables["assets"], base).items():
+    for case, shares in _loss_shares(study, tables["assets"], base).items():
         if np.any(shares * base.market_value):
             cases[case] = base.after_loss(shares), "discount"
-    _warn_of_missing_issuers(tables["assets"], base)
     return cases
 
 
-def loss_shares(study: Study, assets: pl.DataFrame, base: Holdings) -> dict[str, Floats]:
+def _loss_shares(study: Study, assets: pl.DataFrame, base: Holdings) -> dict[str, Floats]:
     """For each stress but interest, the share of its market value that each asset loses."""
     steps = _whole(assets["credit_step"], shocks.UNRATED)
     long_term, adjustment = _flags(assets["long_term"]), symmetric_adjustment(study)
@@ -73,6 +68,11 @@ def loss_shares(study: Study, assets: pl.DataFrame, base: Holdings) -> dict[str,
         "currency": foreign * shocks.CURRENCY_SHOCK,
         "default": _default(assets, base, steps),
     }
+
+
+def without_issuer(assets: pl.DataFrame, base: Holdings) -> Flags:
+    """The assets that count as diversified only because they name no issuer."""
+    return _may_concentrate(assets, base) & _flags(assets["issuer"].is_null())
 
 
 def _spread(assets: pl.DataFrame, base: Holdings, steps: Ints) -> Floats:
@@ -109,17 +109,6 @@ def _default(assets: pl.DataFrame, base: Holdings, steps: Ints) -> Floats:
 
 def _may_concentrate(assets: pl.DataFrame, base: Holdings) -> Flags:
     return (base.kind != Kind.CASH) & ~_flags(assets["exempt"]) & (base.market_value > 0)
-
-
-def _warn_of_missing_issuers(assets: pl.DataFrame, base: Holdings) -> None:
-    unnamed = _may_concentrate(assets, base) & _flags(assets["issuer"].is_null())
-    if unnamed.any():
-        log.warning(
-            "No issuer is given for %d of the assets, worth %s. They count as diversified and bear no "
-            "concentration charge.",
-            unnamed.sum(),
-            f"{base.market_value[unnamed].sum():,.0f}",
-        )
 
 
 def _names(assets: pl.DataFrame) -> Ints:

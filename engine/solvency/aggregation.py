@@ -9,6 +9,8 @@ from engine.arrays import Floats
 from engine.compiler import compiled
 from engine.solvency.regimes import Regime
 
+LAPSE_RISKS = ("lapse_up", "lapse_down", "lapse_mass")
+
 # Interest, equity, property, spread, concentration, currency: when rising rates count.
 _MARKET = np.array(
     [
@@ -51,10 +53,10 @@ def falling_rates_count(net_up: float, net_down: float) -> bool:
 
 
 @compiled
-def costliest_lapse(net: tuple[float, float, float], gross: tuple[float, float, float]) -> int:
+def costliest_lapse(net: tuple[float, ...], gross: tuple[float, ...]) -> int:
     """The place of the scenario with the largest net charge (Art 142(7)); in a tie, the largest gross."""
     chosen = 0
-    for other in (1, 2):
+    for other in range(1, len(net)):
         if net[other] > net[chosen] or (net[other] == net[chosen] and gross[other] > gross[chosen]):
             chosen = other
     return chosen

@@ -44,7 +44,7 @@ _SPREAD_FACTORS = np.stack([_SOVEREIGN, _COVERED, _CORPORATE]) / 100  # in the o
 
 @compiled
 def index_adjustment(index_ratio: float) -> float:
-    """The symmetric adjustment before its corridor, from the equity index over its 36-month mean (Art 172)."""
+    """The symmetric adjustment before its corridor, from the index over its 36-month mean (Art 172)."""
     return 0.5 * (index_ratio - 1 - 0.08)
 
 

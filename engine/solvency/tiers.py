@@ -15,7 +15,7 @@ def eligible_tier2(available: float, scr: float) -> float:
 
 
 @compiled
-def eligible_tier3(available: float, tier2_eligible: float, scr: float) -> float:
+def eligible_tier3(available: float, scr: float, tier2_eligible: float) -> float:
     return min(available, 0.15 * scr, 0.5 * scr - tier2_eligible)
 
 
