@@ -61,11 +61,13 @@ def test_e11_and_e12_from_the_modules_to_the_ratios(insurer):
         "unit_linked_provisions": 300,
         "mcr_floor": 4,
     }
-    # These reserves give the examples' deferred tax of 25 and unrestricted tier 1 of 160.
-    company = insurer(solvency=keys, balance_sheet=DEBT)
+    # Other assets and reserves offset the risk margin, which is one year's cost of the unit-linked charge.
+    # That leaves the examples' deferred tax of 25 and unrestricted tier 1 of 160.
+    margin = 0.06 * 0.25 * 2 / (1 + insurer.rates[0])
+    company = insurer(solvency=keys, balance_sheet=DEBT | {"other_assets": margin})
     figures = company.run(
         {"spread": (300, 80), "default": (10, 4), "longevity": (100, 35)},
-        {"capital_at_risk": 5000, "statutory_reserves": 3800 + 25 / 0.3},
+        {"capital_at_risk": 5000, "statutory_reserves": 3800 + margin + 25 / 0.3},
     )
     assert_figures(
         figures, bscr=342.1988, bscr_net=96.2860, adjustment_tp=-200, adjustment_dt=-25, scr=135.2488
