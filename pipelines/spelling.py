@@ -1,7 +1,15 @@
 """Help with names that are nearly right."""
 
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+
+
+def fold(text: str) -> str:
+    """Without what people vary freely: case, spaces, punctuation and the spelling of umlauts."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold().translate(UMLAUTS)))
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from pipelines.errors import Fault, InputError
+from pipelines.readers import limits
 
 log = logging.getLogger("zillmer")
 
@@ -35,11 +36,14 @@ class Source:
         return cls(name, hashlib.sha256(data).hexdigest(), data)
 
     @classmethod
-    def read(cls, path: Path) -> "Source":
+    def read(cls, path: Path, limit: int = limits.FILE_BYTES) -> "Source":
         try:
-            if path.is_file():
+            if not path.is_file():
+                cause = "this is not a file" if path.exists() else "there is no such file"
+            elif (size := path.stat().st_size) > limit:
+                cause = f"it has {size:,} bytes; the limit is {limit:,}"
+            else:
                 return cls.of(path.name, path.read_bytes())
-            cause = "this is not a file" if path.exists() else "there is no such file"
         except OSError as error:
             cause = f"it cannot be read: {error.strerror}"
         raise InputError([Fault(str(path), cause)])

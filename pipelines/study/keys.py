@@ -62,6 +62,12 @@ class Files(Section):
     """Of text that is not Unicode. By default cp1252, with a warning."""
     sheets: dict[str, str] = {}
     """The sheet of a workbook for each input, as { policies = "Bestand" }. By default the one that has the columns."""
+    columns: dict[str, dict[str, str]] = {}
+    """Your heading for each column that is not recognised, as { policies = { count = "pols_if" } }."""
+    defaults: dict[str, dict[str, str | int | float | date]] = {}
+    """What a missing column or an empty cell stands for, as { policies = { product = "endowment" } }."""
+    values: dict[str, dict[str, dict[str, str]]] = {}
+    """What your codes mean, as { policies = { sex = { 1 = "M", 2 = "F" } } }."""
 
 
 class CurveKeys(Section):

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pipelines.errors import Fault, InputError
+from pipelines.readers import limits
 from pipelines.readers.source import Source
 
 Key = tuple[str, ...]
@@ -40,7 +41,7 @@ class Layer:
 
 
 def read_layer(path: Path, shown: str) -> Layer:
-    text = Source.read(path).text()
+    text = Source.read(path, limits.STUDY_BYTES).text()
     try:
         return Layer(tomllib.loads(text), shown, path.parent, _key_lines(text))
     except tomllib.TOMLDecodeError as error:

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from pipelines.errors import Fault, InputError
+from pipelines.readers import limits
 from pipelines.spelling import nearest, suggestion
 from pipelines.study.keys import Study
 from pipelines.study.layers import Key, Layer, merge, override_layer, read_layer
@@ -84,6 +85,9 @@ def _variant_layers(whole: Layer, faults: list[Fault]) -> Iterator[tuple[str, La
     tables = whole.keys.get("variants", {})
     if not isinstance(tables, dict):
         faults.append(whole.fault(("variants",), "write each variant as a table, [variants.NAME]"))
+        return
+    if len(tables) > limits.VARIANTS:
+        faults.append(whole.fault(("variants",), f"there are {len(tables)}; the limit is {limits.VARIANTS}"))
         return
     for name, keys in tables.items():
         layer = replace(whole, prefix=("variants", name))

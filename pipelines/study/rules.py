@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from pipelines.spelling import suggestion
 from pipelines.study.keys import Inputs, Study
 
 # The keys that clash, the one to point at first, and why.
@@ -11,9 +12,11 @@ Conflict = tuple[tuple[str, ...], str]
 def conflicts(study: Study) -> Iterator[Conflict]:
     yield from _market(study)
     yield from _company(study)
-    for role in study.files.sheets:
-        if role not in Inputs.model_fields:
-            yield (f"files.sheets.{role}",), f"{role} is not a key of [inputs]"
+    for key in ("sheets", "columns", "defaults", "values"):
+        for role in getattr(study.files, key):
+            if role not in Inputs.model_fields:
+                hint = suggestion(role, Inputs.model_fields)
+                yield (f"files.{key}.{role}",), f"{role} is not a key of [inputs]; {hint}"
 
 
 def _market(study: Study) -> Iterator[Conflict]:

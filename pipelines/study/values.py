@@ -18,6 +18,8 @@ def alternatives(annotation: Any) -> Iterator[Any]:
 
 
 def tidy(value: Any, annotation: Any) -> Any:
+    if isinstance(value, dict) or get_origin(annotation) is dict:
+        return value
     allowed = list(alternatives(annotation))
     if isinstance(value, list):
         return [tidy(item, annotation) for item in value]

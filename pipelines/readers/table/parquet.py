@@ -1,0 +1,29 @@
+"""Parquet. Its first record is row 1."""
+
+import io
+
+import polars as pl
+
+from pipelines.readers.source import Source
+from pipelines.readers.table.grid import Grid, check_size, number_text
+
+
+def parquet_grid(source: Source) -> Grid:
+    try:
+        scan = pl.scan_parquet(io.BytesIO(source.data))
+        check_size(source, scan.select(pl.len()).collect().item(), len(scan.collect_schema()))
+        frame = scan.collect()
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
+        raise source.refusal("this Parquet file is damaged") from None
+    cells, typed = {}, {}
+    for position, column in enumerate(frame):
+        numeric = column.dtype.is_numeric()
+        try:
+            text = number_text(column) if numeric else column.cast(pl.String)
+        except pl.exceptions.PolarsError:
+            raise source.refusal(
+                f"the column {column.name} holds {column.dtype}, not single values"
+            ) from None
+        cells[str(position)] = pl.concat([pl.Series([column.name]), text])
+        typed[str(position)] = pl.repeat(numeric, frame.height + 1, eager=True)
+    return Grid(pl.DataFrame(cells), pl.int_range(frame.height + 1, eager=True), pl.DataFrame(typed))

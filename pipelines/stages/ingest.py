@@ -1,0 +1,134 @@
+"""Read a variant's input files, and list every fault in them."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+import polars as pl
+
+from pipelines.errors import Fault, InputError
+from pipelines.readers.assets import ASSETS, asset_table, place_assets
+from pipelines.readers.eiopa import is_workbook
+from pipelines.readers.mortality import MORTALITY, age_range, bases, check_cover, check_table, mortality_table
+from pipelines.readers.policies import POLICIES, place_policies, policy_tables
+from pipelines.readers.quotes import CURVE, SWAPS, no_quotes, published_quotes, table_quotes
+from pipelines.readers.source import Source
+from pipelines.readers.table import Layout, Rows, read_table
+from pipelines.readers.table.workbook import check_unpacked_size
+from pipelines.spelling import suggestion
+from pipelines.stages import Progress, Tables
+from pipelines.study.keys import Files, Study
+
+log = logging.getLogger("zillmer")
+
+# Every other input is a mortality table.
+TABLES = {"policies": POLICIES, "assets": ASSETS, "curve": CURVE, "swaps": SWAPS}
+
+
+def run(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFrame]:
+    return read_inputs(study, progress)
+
+
+def read_inputs(study: Study, progress: Progress) -> dict[str, pl.DataFrame]:
+    """The tables, each sound in itself and with the others, before any reserve is computed."""
+    paths = {role: path for role, path in study.inputs if path}
+    if study.scenarios.rates.model == "vasicek":
+        paths = {role: path for role, path in paths.items() if role not in ("curve", "swaps")}
+    faults: list[Fault] = []
+    read: dict[str, Rows] = {}
+    files, quotes = [], no_quotes()
+    for done, (role, path) in enumerate(paths.items()):
+        progress(f"Reading {path.name}", done, len(paths))
+        with _collecting(faults):
+            source = Source.read(path)
+            files.append({"input": role, "path": str(path), "sha256": source.sha256})
+            if role == "curve" and _is_published(source):
+                quotes = published_quotes(source, study)
+            else:
+                read[role] = read_table(source, TABLES.get(role, MORTALITY), _layout(study.files, role))
+    progress("Checking the tables", len(paths), len(paths))
+    products = _check(study, read, faults)
+
+    for rows in read.values():
+        faults += sorted(rows.faults, key=lambda fault: (fault.row is None, fault.row))
+        for warning in rows.warnings:
+            log.warning("%s", warning)
+    if faults:
+        raise InputError(faults)
+    if rates := read.get("curve") or read.get("swaps"):
+        quotes = table_quotes(rates)
+    return {
+        **policy_tables(read["policies"]),
+        "assets": asset_table(read["assets"]),
+        "mortality": mortality_table(study, products, read),
+        **quotes,
+        "input_files": pl.DataFrame(files),
+    }
+
+
+@contextmanager
+def _collecting(faults: list[Fault]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        faults += error.faults
+
+
+def _is_published(source: Source) -> bool:
+    if not source.data.startswith(b"PK\x03\x04"):
+        return False
+    check_unpacked_size(source)
+    return is_workbook(source.data)
+
+
+def _layout(files: Files, role: str) -> Layout:
+    return Layout(
+        role,
+        files.decimal,
+        files.date_order,
+        files.encoding,
+        files.sheets.get(role),
+        files.columns.get(role, {}),
+        {name: str(value) for name, value in files.defaults.get(role, {}).items()},
+        files.values.get(role, {}),
+    )
+
+
+def _check(study: Study, read: Mapping[str, Rows], faults: list[Fault]) -> list[str]:
+    """Apply the rules to whatever could be read. Returns the products that need mortality."""
+    life_tables = {role: rows for role, rows in read.items() if role not in TABLES}
+    for table in life_tables.values():
+        check_table(table)
+    if assets := read.get("assets"):
+        place_assets(assets, study.valuation_date, study.curve.currency)
+    if (curve := read.get("curve")) and study.curve.va == "published":
+        cause = 'curve.va = "published" needs EIOPA\'s workbook; with this table, give the VA as a number'
+        faults.append(Fault(curve.file, cause))
+    if not (policies := read.get("policies")):
+        return []
+
+    place_policies(policies, study.valuation_date)
+    groups = [*(column.name for column in POLICIES.columns), *policies.others]
+    if (group := study.lapse.group_by) and group not in groups:
+        cause = f"lapse.group_by names {group!r}, which is not a column; {suggestion(group, groups)}"
+        faults.append(Fault(policies.file, cause))
+    sound = {role: table for role, table in life_tables.items() if not table.faults}
+    products = set(policies.values["product"].drop_nulls().unique())
+    for product in sorted(products):
+        for role in dict.fromkeys(role for role, _ in bases(study, product).values() if role in sound):
+            check_cover(policies, product, sound[role])
+    if study.going_concern.enabled:
+        products.add("endowment")
+        faults += _new_business_faults(study, sound)
+    return sorted(products)
+
+
+def _new_business_faults(study: Study, tables: Mapping[str, Rows]) -> Iterator[Fault]:
+    new = study.going_concern.new_business
+    first, last = new.entry_age, new.entry_age + new.term - 1
+    for role, _ in bases(study, "endowment").values():
+        if role in tables:
+            youngest, oldest = age_range(tables[role])
+            if first < youngest or last > oldest:
+                cause = f"going_concern.new_business needs ages {first} to {last}, not {youngest} to {oldest}"
+                yield Fault(tables[role].file, cause)
