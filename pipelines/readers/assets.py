@@ -75,7 +75,7 @@ def place_assets(rows: Rows, valuation_date: date, currency: str) -> None:
         1
     )
     rows.refuse_cell(BOND & (years > LONGEST_BOND), "maturity", f"is more than {LONGEST_BOND} years away")
-    cause = "{:,.2f} is out of all proportion to the nominal of {:,.2f}; give an amount in the same unit, not a price"
+    cause = "{:,.2f} is out of proportion to the nominal of {:,.2f}; give an amount in its unit, not a price"
     for column in ("book_value", "market_value"):
         price = pl.col(column) / pl.col("nominal")
         rows.refuse(BOND & ~price.is_between(0.005, 10), column, cause, column, "nominal")

@@ -79,7 +79,7 @@ def check_cover(policies: Rows, product: str, table: Rows) -> None:
     cause = f"age {{}} is outside the mortality table {{}}, which runs from {youngest} to {oldest}"
     outside = ~entry.is_between(youngest, oldest)
     policies.refuse(mine & outside, "entry_age", cause, entry, file)
-    cause = f"from entry age {{}} the policy reaches age {{}}, beyond the mortality table {{}}, which ends at {oldest}"
+    cause = f"the policy runs from age {{}} to {{}}, beyond the mortality table {{}}, which ends at {oldest}"
     policies.refuse(mine & ~outside & (reached > oldest), "entry_age", cause, entry, reached, file)
     closed = (
         table.values.filter(pl.col("age") == oldest).select(pl.min_horizontal(SEXES.values())).item() == 1

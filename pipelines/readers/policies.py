@@ -54,7 +54,7 @@ def place_policies(rows: Rows, valuation_date: date) -> None:
     run = years_between(pl.col("start"), close_of(valuation_date))
     rows.refuse_cell(run < 0, "start", f"is after the valuation date, {valuation_date}")
     rows.refuse_cell(~annuity & (term == 0), "term", "is too short: only an annuity can have a term of 0")
-    cause = f"the policy has matured: it began on {{}} and ran {{}} years, and the valuation date is {valuation_date}"
+    cause = f"the policy has matured by the valuation date, {valuation_date}: it ran from {{}} for {{}} years"
     rows.refuse(~annuity & (run >= term), "term", cause, "start", "term")
     # An immediate annuity has no deferment, and yet a single premium.
     cause = "premiums run {} years, longer than the term of {}"
@@ -75,9 +75,7 @@ def _check_units(rows: Rows) -> None:
     """Amounts given for the whole model point, or in thousands, are the usual slips."""
     insured = pl.col("sum_insured")
     benefits = pl.when(pl.col("product") == "annuity").then(insured * 50).otherwise(insured)
-    cause = (
-        "{:,.2f} is out of all proportion to the sum insured of {:,.2f}; amounts are per policy, in one unit"
-    )
+    cause = "{:,.2f} is out of proportion to the sum insured of {:,.2f}; amounts are per policy, in units"
     for column, multiple in (("annual_premium", 3), ("bonus_reserve", 10), ("terminal_bonus", 10)):
         rows.refuse(pl.col(column) > multiple * benefits, column, cause, column, "sum_insured")
     if rows.values.select(insured.max() < 1000).item():

@@ -117,6 +117,12 @@ def _check(study: Study, read: Mapping[str, Rows], faults: list[Fault]) -> list[
     for product in sorted(products):
         for role in dict.fromkeys(role for role, _ in bases(study, product).values() if role in sound):
             check_cover(policies, product, sound[role])
+    _, factor = bases(study, "annuity")["best_estimate"]
+    if "annuity" in products and factor < 1 and study.mortality.annuity_factor is None:
+        policies.warnings.append(
+            f"{policies.file}: annuitants are taken to live longer than their reserves allow for. "
+            "Give inputs.annuity_mortality or mortality.annuity_factor unless that is meant."
+        )
     if study.going_concern.enabled:
         products.add("endowment")
         faults += _new_business_faults(study, sound)

@@ -71,7 +71,7 @@ def merge(layers: Iterable[Layer]) -> Tree:
     for layer in layers:
         keys = layer.keys
         if isinstance(inputs := keys.get("inputs"), dict):
-            keys = keys | {"inputs": {role: _absolute(path, layer.folder) for role, path in inputs.items()}}
+            keys = keys | {"inputs": {role: absolute(path, layer.folder) for role, path in inputs.items()}}
             # TOML cannot unset a key, so naming one source of rates drops the other.
             if inputs.keys() & {"curve", "swaps"} and isinstance(merged.get("inputs"), dict):
                 merged["inputs"] = {k: v for k, v in merged["inputs"].items() if k not in ("curve", "swaps")}
@@ -85,7 +85,7 @@ def _overlay(below: Any, above: Any) -> Any:
     return below | {name: _overlay(below.get(name), value) for name, value in above.items()}
 
 
-def _absolute(path: Any, folder: Path) -> Any:
+def absolute(path: Any, folder: Path) -> Any:
     if not isinstance(path, str) or not path.strip():
         return path
     text = path.strip().replace("\\", "/")

@@ -2,6 +2,7 @@
 
 from functools import cache
 
+import tomlkit
 from pydantic.fields import FieldInfo
 
 from pipelines.study.keys import Section, Study
@@ -23,3 +24,36 @@ def all_keys(section: type[Section] = Study, prefix: Key = ()) -> dict[Key, Fiel
         if inner := section_of(field):
             keys |= all_keys(inner, (*prefix, name))
     return keys
+
+
+def sections(section: type[Section] = Study, prefix: Key = ()) -> dict[Key, type[Section]]:
+    """The tables of a study file, in order. A section that its key describes is written inline instead."""
+    found = {prefix: section}
+    for name, field in section.model_fields.items():
+        if (inner := section_of(field)) and not is_value(field):
+            found |= sections(inner, (*prefix, name))
+    return found
+
+
+def is_value(field: FieldInfo) -> bool:
+    return section_of(field) is None or bool(field.description)
+
+
+def values_of(section: type[Section]) -> dict[str, FieldInfo]:
+    return {name: field for name, field in section.model_fields.items() if is_value(field)}
+
+
+def default_text(field: FieldInfo) -> str:
+    """The default as TOML, or nothing where the key is required or unset."""
+    return "" if field.is_required() or field.default is None else _toml(field.default)
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, Section):
+        value = value.model_dump(exclude_none=True)
+    if isinstance(value, dict):
+        pairs = ", ".join(f"{name} = {_toml(item)}" for name, item in value.items())
+        return f"{{ {pairs} }}" if pairs else "{}"
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(_toml, value))}]"
+    return str(tomlkit.item(value).as_string())  # type: ignore[call-overload]

@@ -114,7 +114,7 @@ def _layout_faults(file: str, table: Table, layout: Layout) -> Iterator[Fault]:
 
 
 def _body(file: str, cells: pl.DataFrame, numbers: pl.Series, top: int) -> tuple[pl.Series, list[str]]:
-    """Which rows hold data: not the empty ones, comments, repeats of the header, or notes and totals below."""
+    """The rows with data: not empty ones, comments, repeats of the header, or notes and totals below."""
     header = cells.row(top, named=True)
     marks = cells.select(
         filled=pl.sum_horizontal(pl.all().is_not_null()),
