@@ -34,7 +34,12 @@ MARTINGALE_TESTS = Table(
         number("estimate", "Its mean deflated value.", unit="as expected"),
         number("expected", "What that must be.", unit="value per unit invested or due"),
         number("std_error", "Of the estimate.", unit="as expected"),
-        number("score", "The gap between the two.", unit="standard errors", finite=False),
+        number(
+            "score",
+            "Tests the mean and variance of the log deflated value, as skew misleads the plain gap.",
+            unit="standard normal deviate",
+            finite=False,
+        ),
     ),
     key=("test", "year", "maturity"),
     detail=True,
