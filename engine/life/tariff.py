@@ -1,0 +1,152 @@
+"""Premiums, Zillmerised reserves and surrender values on the first-order basis.
+
+This is the one place that knows the products. A kernel sees only their `Terms`.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from engine.arrays import Flags, Floats
+from engine.life.policies import ANNUITY, ENDOWMENT, TERM, Policies
+
+# Surrender values spread the Zillmer charge over this many years (VVG section 169(3)).
+SPREADING_YEARS = 5
+
+
+class Terms(NamedTuple):
+    """What a contract says about one policy year, per policy. Each is a number, or a table of them."""
+
+    technical_rate: Any
+    saving: Any  # 1 until an annuity starts; then 0: no surrender, and the bonus reserve dies with the life
+    matures: Any  # 1 in the last year of cover
+    first_order: Any
+    # At the start of the year
+    reserve: Any
+    premium: Any
+    charges: Any
+    annuity: Any
+    bonus_payout: Any  # share of the bonus reserve that is paid as a bonus annuity
+    opening_surrender_value: Any
+    opening_refund: Any
+    # At its end
+    closing_reserve: Any  # in the last year, the maturity benefit
+    death_benefit: Any
+    surrender_value: Any
+    refund: Any  # of commission, on surrender
+    bonus_growth: Any
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """What holds for every contract of a book."""
+
+    deferred_death_benefit: Literal["premiums", "reserve", "none"]
+    commission_rate: float
+    clawback_years: int
+
+
+class Tariff:
+    """The policies priced. Tables are by [policy year, point]."""
+
+    def __init__(self, policies: Policies, conditions: Conditions) -> None:
+        self.policies, self.conditions = policies, conditions
+        years, annuity = policies.policy_years, policies.product == ANNUITY
+        self._covered = years < policies.cover
+        self._saving = years < policies.term
+        self._paying = self._covered & ~self._saving
+        self._due = years < policies.premium_term
+        self._last = years == policies.cover - 1
+        self._maturity = self._last & (policies.product == ENDOWMENT)
+        self._insured = self._covered & ~annuity
+
+        deferred, benefit = annuity & self._saving, conditions.deferred_death_benefit
+        self._reserve_back = deferred & (benefit == "reserve")
+        self._premiums_back = (deferred & (benefit == "premiums")) * np.cumsum(self._due, axis=0)
+        # Where death returns the reserve, mortality drops out of the price.
+        death = np.where(self._reserve_back, 0.0, policies.first_order)
+        self.first_order = np.where(self._last & annuity, 1.0, death)
+
+        # A reserve is linear in the sum insured and the premium.
+        outgo = policies.alpha_gamma * self._covered + self._paying
+        self._per_sum_insured = self._value(outgo, self._insured, self._maturity)
+        self._per_premium = self._value((policies.beta - 1) * self._due, self._premiums_back)
+        self.premium = np.where(
+            np.isnan(policies.annual_premium), self._fair_premium(), policies.annual_premium
+        )
+
+    def _value(self, at_start: Floats | Flags, on_death: Any = 0.0, at_end: Any = 0.0) -> Floats:
+        """The value of yearly payments at the start of each policy year, with one more row of zeros."""
+        death, discount = self.first_order, 1 / (1 + self.policies.technical_rate)
+        this_year = at_start + discount * (death * on_death + (1 - death) * at_end)
+        values = np.zeros((len(death) + 1, death.shape[1]))
+        for year in reversed(range(len(death))):
+            values[year] = this_year[year] + discount * (1 - death[year]) * values[year + 1]
+        return values
+
+    def _fair_premium(self) -> Floats:
+        """By the equivalence principle; NaN where the charges would eat any premium."""
+        policies = self.policies
+        income = -self._per_premium[0] - policies.alpha * policies.premium_term
+        fair = policies.sum_insured * self._per_sum_insured[0] / np.where(income > 0, income, np.nan)
+        return np.where(policies.premium_term > 0, fair, 0.0)
+
+    def terms(self) -> Terms:
+        policies, conditions = self.policies, self.conditions
+        sum_insured, premium_sum = policies.sum_insured, self.premium * policies.premium_term
+        reserve = sum_insured * self._per_sum_insured + self.premium * self._per_premium
+        maturity = sum_insured * self._maturity
+        death_benefit = sum_insured * self._insured + self.premium * self._premiums_back
+
+        spread = self._value(self._due & (policies.policy_years < SPREADING_YEARS))
+        unamortised = policies.alpha * premium_sum * spread / np.maximum(spread[0], 1.0)
+        surrender_value = np.maximum(reserve + unamortised, 0.0) * (policies.product != TERM)
+        unearned = np.maximum(1 - np.arange(len(reserve))[:, None] / conditions.clawback_years, 0.0)
+        refund = conditions.commission_rate * premium_sum * unearned
+
+        # In payment, the bonus reserve is that of an extra annuity on the same basis.
+        annuity_value = self._value(self._paying)
+        bonus_payout = self._paying / np.maximum(annuity_value[:-1], 1.0)
+        return Terms(
+            technical_rate=policies.technical_rate,
+            saving=self._saving,
+            matures=self._last,
+            first_order=self.first_order,
+            reserve=reserve[:-1],
+            premium=self.premium * self._due,
+            charges=policies.beta * self.premium * self._due + policies.alpha_gamma * sum_insured,
+            annuity=sum_insured * self._paying,
+            bonus_payout=bonus_payout,
+            opening_surrender_value=surrender_value[:-1] * self._saving,
+            opening_refund=refund[:-1],
+            closing_reserve=reserve[1:] + maturity,
+            death_benefit=death_benefit + reserve[1:] * self._reserve_back,
+            surrender_value=surrender_value[1:] + maturity,
+            refund=refund[1:] * ~self._last,
+            bonus_growth=np.where(
+                self._paying, annuity_value[1:] * bonus_payout, 1 + policies.technical_rate
+            ),
+        )
+
+    def paid_up(self) -> "Tariff":
+        """No more premiums, and the sum insured that the surrender value buys (VVG section 165)."""
+        policies, terms = self.policies, self.terms()
+        paying = policies.premium_term > policies.elapsed
+        stopped = replace(
+            policies,
+            premium_term=np.minimum(policies.premium_term, policies.elapsed),
+            annual_premium=self.premium,
+        )
+        basis = Tariff(stopped, self.conditions)
+
+        def today(table: Floats) -> Floats:
+            return policies.from_today(table[: len(policies.first_order)], 1)[0]
+
+        funds = np.maximum(today(terms.opening_surrender_value), today(terms.reserve))
+        spare = np.maximum(funds - self.premium * today(basis._per_premium), 0.0)
+        price = today(basis._per_sum_insured)
+        reduced = np.divide(spare, price, out=np.zeros_like(spare), where=price > 0)
+        return Tariff(
+            replace(stopped, sum_insured=np.where(paying, reduced, policies.sum_insured)), self.conditions
+        )

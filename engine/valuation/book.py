@@ -1,0 +1,115 @@
+"""The contracts and the assumptions about them, as tables by [projection year, point]."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numba.np.unsafe.ndarray import to_fixed_tuple
+
+from engine.arrays import Floats, Ints
+from engine.compiler import compiled
+from engine.life.policies import ANNUITY, Policies
+from engine.life.tariff import Tariff, Terms
+
+# How far the Zinszusatzreserve looks ahead.
+TOP_UP_YEARS = 15
+_WIDTH = len(Terms._fields)
+
+
+class Book(NamedTuple):
+    """Points are sorted by falling remaining term, so that those in force come first."""
+
+    table: Floats  # [year 0..horizon, point, field of Terms]
+    live: Ints  # points in force in each year
+    generation: Ints  # each point's place in `technical_rates`
+    technical_rates: Floats  # rising
+    savings: Floats  # what earns the technical rate in each year, and 15 years past the horizon
+    survival: Floats  # first order, likewise
+
+    @classmethod
+    def from_table(cls, table: Floats, remaining: Ints, technical_rate: Floats) -> "Book":
+        if np.any(np.diff(remaining) > 0):
+            raise ValueError("points must be sorted by falling remaining term")
+        terms = Terms(*np.moveaxis(table, -1, 0))
+        rates, generation = np.unique(technical_rate, return_inverse=True)
+        live = np.count_nonzero(remaining > np.arange(len(table))[:, None], axis=1)
+        padding = ((0, TOP_UP_YEARS), (0, 0))
+        savings = np.pad(terms.reserve + terms.premium - terms.charges - terms.annuity, padding)
+        return cls(table, live, generation, rates, savings, np.pad(1 - terms.first_order, padding))
+
+    @classmethod
+    def from_tariff(cls, tariff: Tariff) -> "Book":
+        policies = tariff.policies
+        years = int(policies.remaining.max()) + 1
+        table = np.stack([policies.from_today(field, years) for field in tariff.terms()], axis=-1)
+        return cls.from_table(table, policies.remaining, policies.technical_rate)
+
+    @property
+    def horizon(self) -> int:
+        return len(self.table) - 1
+
+    @property
+    def remaining(self) -> Ints:
+        return np.count_nonzero(self.live[:, None] > np.arange(len(self.generation)), axis=0)
+
+    @property
+    def terms(self) -> Terms:
+        return Terms(*np.moveaxis(self.table, -1, 0))
+
+    def after(self, years: int) -> "Book":
+        by_year = ("table", "live", "savings", "survival")
+        return self._replace(**{name: getattr(self, name)[years:] for name in by_year})
+
+
+@compiled
+def terms_of(table: Floats, year: int, point: int) -> Terms:
+    """As plain numbers, which the compiler can keep in registers."""
+    return Terms(*to_fixed_tuple(table[year, point], _WIDTH))
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    lapse_rates: tuple[float, ...]  # by policy year; the last one holds from there on
+    lump_sum_rate: float
+    per_policy: float
+    per_claim: float
+    inflation: float
+
+
+class Experience(NamedTuple):
+    """What is expected to happen. A life stress is another one of these."""
+
+    death: Floats  # [year, point]
+    lapse: Floats  # [year, point]: before any reaction to interest rates
+    per_policy: Floats  # [year, point]
+    per_claim: Floats  # [year]
+    acquisition: Floats  # [year]: costs of new business that the book bears
+    lapse_change: Floats  # [point]: lasting, and relative
+    added_lapse: Floats  # [point]: on top of the first year's rate
+    instant_lapse: Floats  # [point]: share that leaves before the first year starts
+    inflation: float  # already in the expenses
+
+    @classmethod
+    def expected(cls, policies: Policies, assumptions: Assumptions) -> "Experience":
+        years, rates = policies.policy_years, np.array(assumptions.lapse_rates, dtype=float)
+        lapse = rates[np.minimum(years, len(rates) - 1)] * (years < policies.term)
+        # Taking the lump sum is a surrender at the end of deferment.
+        choosing = (policies.product == ANNUITY) & (years == policies.term - 1)
+        lapse += choosing * assumptions.lump_sum_rate * (1 - lapse)
+        horizon = int(policies.remaining.max())
+        price_level = (1 + assumptions.inflation) ** np.arange(horizon + 1.0)
+        return cls(
+            policies.from_today(policies.best_estimate, horizon),
+            policies.from_today(lapse, horizon),
+            assumptions.per_policy * price_level[:-1, None] * policies.from_today(np.ones(1), horizon),
+            assumptions.per_claim * price_level[:-1],
+            np.zeros(horizon),
+            lapse_change=np.zeros_like(policies.count),
+            added_lapse=np.zeros_like(policies.count),
+            instant_lapse=np.zeros_like(policies.count),
+            inflation=float(assumptions.inflation),
+        )
+
+    def after(self, years: int) -> "Experience":
+        by_year = ("death", "lapse", "per_policy", "per_claim", "acquisition")
+        return self._replace(**{name: getattr(self, name)[years:] for name in by_year})

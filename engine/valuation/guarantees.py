@@ -1,0 +1,107 @@
+"""The best estimate of guaranteed obligations: the policies run off with no further bonus."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.compiler import compiled
+from engine.valuation.book import Book, Experience, terms_of
+from engine.valuation.company import Company
+from engine.valuation.policy_year import expected_of, outcome
+from engine.valuation.rules import Rules
+
+FLOWS = ("benefits", "expenses", "premiums", "refunds")
+BENEFITS, EXPENSES, PREMIUMS, REFUNDS = range(len(FLOWS))
+
+
+class Guarantees(NamedTuple):
+    by_point: Floats  # present values
+    in_force: Floats  # [year, point]: policies at the start of the year
+    at_start: Floats  # [year, flow]
+    at_end: Floats
+
+    @property
+    def value(self) -> float:
+        return float(self.by_point.sum())
+
+    def present_values(self, prices: Floats) -> Floats:
+        """[year, flow]"""
+        return self.at_start * prices[:-1, None] + self.at_end * prices[1:, None]
+
+
+def guarantees(company: Company) -> Guarantees:
+    """With the surrenders of the certainty-equivalent scenario, and the terminal bonuses declared for the
+    first year."""
+    run = company.certain
+    rates = run.quotes["watched_rate"][1:, 0].copy(), run.accounts["declared_yield"][:-1, 0].copy()
+    return _guarantees(company, company.in_force("terminal_bonus"), *rates)
+
+
+def stand_alone_guarantees(company: Company) -> Floats:
+    """By point, with nothing that depends on the other points: no reaction to yields, no terminal bonus."""
+    none = np.zeros(company.book.horizon)
+    return _guarantees(
+        company.without_dynamic_lapse(), np.zeros_like(company.in_force()), none, none
+    ).by_point
+
+
+def _guarantees(
+    company: Company, terminal_bonus: Floats, market_rates: Floats, declared: Floats
+) -> Guarantees:
+    years, points = company.book.horizon, len(terminal_bonus)
+    result = Guarantees(
+        np.zeros(points), np.zeros((years, points)), np.zeros((years, 4)), np.zeros((years, 4))
+    )
+    opening = company.in_force(), company.in_force("bonus_reserve"), terminal_bonus
+    _run_off(
+        company.book,
+        company.experience,
+        company.rules,
+        *opening,
+        market_rates,
+        declared,
+        company.prices,
+        result,
+    )
+    return result
+
+
+@compiled
+def _run_off(
+    book: Book,
+    experience: Experience,
+    rules: Rules,
+    counts: Floats,
+    bonus_reserves: Floats,
+    terminal_bonuses: Floats,
+    market_rates: Floats,
+    declared: Floats,
+    prices: Floats,
+    result: Guarantees,
+) -> None:
+    """`counts` and `bonus_reserves` are overwritten."""
+    by_point, in_force, at_start, at_end = result
+    for year in range(len(in_force)):
+        for point in range(book.live[year]):
+            terms, expected = terms_of(book.table, year, point), expected_of(experience, year, point)
+            terminal_bonus = terminal_bonuses[point] if year == 0 else 0.0
+            leavers = counts[point] * experience.instant_lapse[point] if year == 0 else 0.0
+            count = in_force[year, point] = counts[point] - leavers
+            each = outcome(terms, expected, rules, market_rates[year], declared[year], bonus_reserves[point])
+
+            paid_at_once = terms.opening_surrender_value + bonus_reserves[point] + terminal_bonus
+            opening = (
+                count * each.annuity + leavers * paid_at_once,
+                count * expected.per_policy + leavers * expected.per_claim,
+                count * terms.premium,
+                leavers * terms.opening_refund,
+            )
+            benefits = each.benefits + (1 - each.stays) * terminal_bonus
+            closing = count * benefits, count * each.claim_expenses, 0.0, count * each.refund
+            for flow in range(4):
+                at_start[year, flow] += opening[flow]
+                at_end[year, flow] += closing[flow]
+                value = prices[year] * opening[flow] + prices[year + 1] * closing[flow]
+                by_point[point] += value if flow < PREMIUMS else -value
+            counts[point], bonus_reserves[point] = count * each.stays, each.bonus_reserve
