@@ -17,6 +17,10 @@ class WarehouseError(Exception):
     """The home folder cannot be used as it is. The message says what to do."""
 
 
+class UnknownRunError(WarehouseError):
+    """The user named a run that is not there."""
+
+
 def require_format(found: object, what: Path) -> None:
     if not str(found).isdecimal():
         raise WarehouseError(f"{what} is damaged: its format is given as {found!r}")

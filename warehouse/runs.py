@@ -17,7 +17,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from warehouse.home import FORMAT, Home, WarehouseError, install, require_format
+from warehouse.home import FORMAT, Home, UnknownRunError, WarehouseError, install, require_format
 from warehouse.tables import all_tables
 from warehouse.tables.provenance import SUCCEEDED
 
@@ -26,10 +26,6 @@ if TYPE_CHECKING:
 
 PREFIX = "run_id="
 MANIFEST = "manifest.json"
-
-
-class UnknownRunError(WarehouseError):
-    """The user named a run that is not there."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,222 @@
+"""A study on its way through the stages, in memory. It knows nothing of Dagster or the home folder."""
+
+import importlib
+import logging
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from pipelines.errors import CheckError, Fault, InputError
+from pipelines.graph.provenance import WatchedTables, settings_sha256, table_sha256
+from pipelines.readers.source import Source
+from pipelines.schemas import conform, violations
+from pipelines.stages import Progress, Tables
+from pipelines.study.load import StudyFile
+from warehouse.frames import frame
+from warehouse.tables.provenance import CHECKS, LINEAGE, WARNINGS
+
+STAGES = ("ingest", "calibration", "scenarios", "projection", "solvency")
+
+Outputs = Mapping[str, Tables]  # by variant
+
+
+def no_progress(task: str, done: int, total: int) -> None:
+    """For callers that show none."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """How a stage's output stood up to its schemas, and to the stage's own checks."""
+
+    stage: str
+    rows: dict[str, int]
+    violations: list[str]
+    checks: pl.DataFrame
+
+    @property
+    def failed_checks(self) -> list[str]:
+        return [
+            f"{row['check_name']} (variant {row['variant']}): {_number(row['value'])} against a tolerance of "
+            f"{_number(row['tolerance'])}; {row['detail'] or 'no detail'}"
+            for row in self.checks.filter(~pl.col("passed")).iter_rows(named=True)
+        ]
+
+    def require(self) -> None:
+        if failures := self.violations + self.failed_checks:
+            raise CheckError("\n  ".join([f"The {self.stage} stage failed its checks:", *failures]))
+
+
+class Calculation:
+    def __init__(self, study_file: StudyFile, progress: Progress = no_progress) -> None:
+        self.study_file = study_file
+        self.progress = progress
+        self.verdicts: dict[str, Verdict] = {}
+        self.seconds: dict[str, float] = {}
+        self.originals: dict[str, bytes] = {}  # the files read, by SHA-256
+        self._tables: dict[str, dict[str, pl.DataFrame]] = {variant: {} for variant in study_file.variants}
+        self._hashes: dict[tuple[str, str], str] = {}
+        self._lineage: dict[str, list[tuple[object, ...]]] = defaultdict(list)
+        self._warnings: dict[str, list[tuple[object, ...]]] = defaultdict(list)
+
+    def advance(self, stage: str) -> Verdict:
+        """Run a stage for every variant, after any earlier ones that have not run."""
+        for earlier in STAGES[: STAGES.index(stage)]:
+            self.advance(earlier).require()
+        if stage not in self.verdicts:
+            self.accept(stage, self._run(stage))
+        return self.verdicts[stage]
+
+    def accept(self, stage: str, outputs: Outputs) -> Verdict:
+        """Validate a stage's tables. Only those that pass are kept."""
+        parts: dict[str, dict[str, pl.DataFrame]] = defaultdict(dict)
+        for variant, tables in outputs.items():
+            for name, rows in tables.items():
+                if not rows.is_empty():
+                    parts[name][variant] = conform(name, rows)
+        # All variants at once, since pandera's cost is by column and hardly by row.
+        found = {name: violations(name, _stacked(by_variant)) for name, by_variant in parts.items()}
+        sound = {name: by_variant for name, by_variant in parts.items() if not found[name]}
+        faults = [violation for some in found.values() for violation in some]
+        for name, by_variant in sound.items():
+            for variant, rows in by_variant.items():
+                self._append(variant, name, rows)
+                self._hashes[variant, name] = digest = table_sha256(rows)
+                self._lineage[variant].append((stage, "output", "table", name, None, digest))
+
+        detail = "; ".join(faults) or f"violations of the schemas of {len(parts)} tables"
+        row = frame(CHECKS.columns, [(f"schema_{stage}", not faults, len(faults), 0, detail)])
+        for variant in outputs:
+            self._append(variant, CHECKS.name, row)
+        counts = {name: sum(map(len, by_variant.values())) for name, by_variant in parts.items()}
+        checks = _stacked(sound.get(CHECKS.name) or {"": row.clear()})
+        self.verdicts[stage] = Verdict(stage, counts, faults, checks)
+        return self.verdicts[stage]
+
+    @property
+    def results(self) -> dict[str, Tables]:
+        """Each variant's tables so far."""
+        return {variant: WatchedTables(tables) for variant, tables in self._all_tables().items()}
+
+    def stacked(self) -> dict[str, pl.DataFrame]:
+        """Each table that has rows, with the variants below one another."""
+        tables = self._all_tables()
+        names = dict.fromkeys(name for own in tables.values() for name in own)
+        return {
+            name: _stacked({variant: own[name] for variant, own in tables.items() if name in own})
+            for name in names
+        }
+
+    def note_inputs(self, stage: str, variant: str, tables: Iterable[str]) -> None:
+        digest = settings_sha256(self.study_file.variants[variant])
+        self._lineage[variant].append((stage, "input", "settings", "study", None, digest))
+        for name in sorted(tables):
+            if table_digest := self._hashes.get((variant, name)):
+                self._lineage[variant].append((stage, "input", "table", name, None, table_digest))
+
+    def _run(self, stage: str) -> Outputs:
+        variants = self.study_file.variants
+        outputs, faults = {}, []
+        started = time.perf_counter()
+        self.progress(stage, 0, len(variants))
+        for done, variant in enumerate(variants, start=1):
+            try:
+                outputs[variant] = tables = self._run_variant(stage, variant)
+            except InputError as error:
+                if stage != "ingest":
+                    raise
+                faults += error.faults  # the user should see those of every variant at once
+                continue
+            finally:
+                self.seconds[stage] = time.perf_counter() - started
+            if False in tables.get(CHECKS.name, pl.DataFrame()).get_column("passed", default=()):
+                break
+            self.progress(stage, done, len(variants))
+        if faults:
+            raise InputError(faults)
+        return outputs
+
+    def _run_variant(self, stage: str, variant: str) -> Tables:
+        run = importlib.import_module(f"pipelines.stages.{stage}").run
+        earlier = WatchedTables(self._tables[variant])
+        label = f" ({variant})" if len(self.study_file.variants) > 1 else ""
+        with _warnings_heard() as warnings:
+            try:
+                tables: Tables = run(
+                    self.study_file.variants[variant],
+                    earlier,
+                    lambda task, done, total: self.progress(task + label, done, total),
+                )
+            finally:
+                self._warnings[variant] += [(stage, message) for message in dict.fromkeys(warnings)]
+        if stage == "ingest":
+            self._keep_file(variant, "study_file", self.study_file.path)
+        if "input_files" in tables:
+            for key, path, digest in tables["input_files"].select("input", "path", "sha256").iter_rows():
+                self._keep_file(variant, key, Path(path), digest, stage)
+        self.note_inputs(stage, variant, earlier.read)
+        return tables
+
+    def _keep_file(
+        self, variant: str, key: str, path: Path, digest: str | None = None, stage: str = "ingest"
+    ) -> None:
+        if digest is None or digest not in self.originals:
+            source = Source.read(path)
+            if digest not in (None, source.sha256):
+                raise InputError([Fault(str(path), "it changed while it was being read; run again")])
+            digest = source.sha256
+            self.originals[digest] = source.data
+        self._lineage[variant].append((stage, "input", "file", key, str(path), digest))
+
+    def _append(self, variant: str, name: str, rows: pl.DataFrame) -> None:
+        tables = self._tables[variant]
+        tables[name] = pl.concat([tables[name], rows]) if name in tables else rows
+
+    def _all_tables(self) -> dict[str, dict[str, pl.DataFrame]]:
+        return {
+            variant: tables
+            | {
+                LINEAGE.name: frame(LINEAGE.columns, self._lineage[variant]),
+                WARNINGS.name: frame(WARNINGS.columns, self._warnings[variant]),
+            }
+            for variant, tables in self._tables.items()
+        }
+
+
+def calculate(
+    study_file: StudyFile, until: str = STAGES[-1], progress: Progress = no_progress
+) -> dict[str, Tables]:
+    """Each variant's tables, checked as in a run, with nothing stored."""
+    calculation = Calculation(study_file, progress)
+    calculation.advance(until).require()
+    return calculation.results
+
+
+def _stacked(by_variant: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
+    parts = (rows.select(pl.lit(variant).alias("variant"), pl.all()) for variant, rows in by_variant.items())
+    return pl.concat(parts, how="diagonal_relaxed")
+
+
+def _number(value: float | None) -> str:
+    return "none" if value is None else f"{value:.6g}"
+
+
+@contextmanager
+def _warnings_heard() -> Iterator[list[str]]:
+    messages: list[str] = []
+
+    def hear(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.WARNING:
+            messages.append(record.getMessage())
+        return True
+
+    log = logging.getLogger("zillmer")
+    log.addFilter(hear)
+    try:
+        yield messages
+    finally:
+        log.removeFilter(hear)

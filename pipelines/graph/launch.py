@@ -1,0 +1,68 @@
+"""Execute the asset graph in this process, as a run that the UI shows and can launch again."""
+
+import uuid
+from collections.abc import Sequence
+
+import dagster as dg
+
+# The public execute_in_process records no origin, without which the UI cannot launch a run again.
+from dagster._core.definitions.job_base import InMemoryJob
+from dagster._core.errors import DagsterExecutionInterruptedError
+from dagster._core.execution.api import execute_run
+from dagster._core.remote_origin import RegisteredCodeLocationOrigin, RemoteRepositoryOrigin
+
+from pipelines.errors import CheckError
+from pipelines.graph.calculation import Calculation, no_progress
+from pipelines.graph.definitions import JOB, build, requested_run, run_config
+from pipelines.graph.instance import LOCATION, open_instance
+from pipelines.graph.partitions import add_partition, partition_tags
+from pipelines.graph.request import Request
+from pipelines.graph.run import Run
+from pipelines.stages import Progress
+from warehouse.home import Home
+from warehouse.runs import RunFolder
+
+ORIGIN = RemoteRepositoryOrigin(RegisteredCodeLocationOrigin(LOCATION), "__repository__")
+QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+def run_study(
+    source: str,
+    overrides: Sequence[str] = (),
+    variants: Sequence[str] = (),
+    home: Home | None = None,
+    progress: Progress = no_progress,
+) -> RunFolder:
+    """Run a study file or a bundled study, and publish it. Raises InputError or CheckError."""
+    request = Request(str(source), list(overrides), list(variants))
+    run = Run(home or Home.locate(), request, Calculation(request.load(), progress), str(uuid.uuid4()))
+    try:
+        _execute(run)
+    except DagsterExecutionInterruptedError:
+        raise KeyboardInterrupt from None
+    except Exception:
+        if not run.error:
+            raise
+    if isinstance(run.error, CheckError) and run.folder:
+        raise CheckError(f"{run.error}\nRun {run.folder.run_id} is recorded as failed, with its checks.")
+    if run.error:
+        raise run.error
+    assert run.folder is not None
+    return run.folder
+
+
+def _execute(run: Run) -> None:
+    study_file = run.calculation.study_file
+    resource = dg.ResourceDefinition(lambda _: run, requested_run.config_schema, requested_run.description)
+    job = build(resource).resolve_job_def(JOB.name)
+    with open_instance(run.home) as instance:
+        with run.home.lock("partitions"):  # Dagster looks and then inserts
+            partition = add_partition(instance, study_file.name, str(study_file.valuation_date))
+        record = instance.create_run_for_job(
+            job,
+            run_id=run.dagster_run_id,
+            run_config=run_config(run.request) | QUIET,
+            tags=partition_tags(partition),
+            remote_job_origin=ORIGIN.get_job_origin(job.name),
+        )
+        execute_run(InMemoryJob(job), record, instance, raise_on_error=True)
