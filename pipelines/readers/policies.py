@@ -83,9 +83,7 @@ def _check_units(rows: Rows) -> None:
             f"{rows.file}: no sum insured reaches 1,000. Amounts are in units, not thousands."
         )
     if all(rows.cells[column].is_null().all() for column in (*CHARGES, "annual_premium")):
-        rows.warnings.append(
-            f"{rows.file} has neither premiums nor charges ({', '.join(CHARGES)}), so premiums are net of costs."
-        )
+        rows.warnings.append(f"{rows.file} gives no premiums and no charges, so premiums are net of costs.")
     if rows.values["count"].eq(0).fill_null(False).all():
         rows.refuse(pl.col("count").is_first_distinct(), "count", "every count is 0, so there is no book")
 
@@ -98,7 +96,7 @@ def policy_tables(rows: Rows) -> dict[str, pl.DataFrame]:
     ids = rows.values.select("id")
     tags = [
         ids.with_columns(tag=pl.lit(tag), value=text.fill_null(NO_TAG)).filter(live)
-        for tag, text in rows.others.items()
+        for tag, text in sorted(rows.others.items())
     ]
     none = pl.DataFrame(schema=dict.fromkeys(("id", "tag", "value"), pl.String))
     return {

@@ -77,6 +77,10 @@ class Source:
         return None
 
     def _legacy_text(self, code_page: str | None) -> str:
+        if code_page is None and re.search(rb"\xc3[\x80-\xbf]", self.data):
+            # An accented letter in UTF-8: two programs have written to this file.
+            text = self.data.decode(errors="surrogateescape")
+            return re.sub("[\udc80-\udcff]", lambda stray: _cp1252(stray[0]), text)
         try:
             text = self.data.decode(code_page or "cp1252")
         except UnicodeError:
@@ -91,3 +95,7 @@ class Source:
                 self.name,
             )
         return text
+
+
+def _cp1252(escaped: str) -> str:
+    return escaped.encode(errors="surrogateescape").decode("cp1252", errors="replace")

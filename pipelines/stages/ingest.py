@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import polars as pl
 
+from pipelines.book import check_opening
 from pipelines.errors import Fault, InputError
 from pipelines.readers.assets import ASSETS, asset_table, place_assets
 from pipelines.readers.eiopa import is_workbook
@@ -26,7 +27,9 @@ TABLES = {"policies": POLICIES, "assets": ASSETS, "curve": CURVE, "swaps": SWAPS
 
 
 def run(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFrame]:
-    return read_inputs(study, progress)
+    inputs = read_inputs(study, progress)
+    check_opening(study, inputs)
+    return inputs
 
 
 def read_inputs(study: Study, progress: Progress) -> dict[str, pl.DataFrame]:

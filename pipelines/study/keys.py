@@ -2,28 +2,11 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic import Field, field_validator
 
-from pipelines.study.values import tidy
-
-Share = Annotated[float, Field(ge=0, le=1)]
-Rate = Annotated[float, Field(ge=-0.1, le=0.25)]
-Amount = Annotated[float, Field(ge=0)]
-Factor = Annotated[float, Field(ge=0, le=10)]
-Correlation = Annotated[float, Field(ge=-1, le=1)]
-Years = Annotated[int, Field(ge=1, le=50)]
-PathCount = Annotated[int, Field(ge=32, le=10_000_000)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
-
-    @field_validator("*", mode="before")
-    @classmethod
-    def _as_typed(cls, value: Any, info: ValidationInfo) -> Any:
-        return tidy(value, cls.model_fields[str(info.field_name)].annotation)
+from pipelines.study.section import Amount, Correlation, Factor, PathCount, Rate, Section, Share, Years
 
 
 class Inputs(Section):

@@ -41,7 +41,7 @@ class Layer:
 
 
 def read_layer(path: Path, shown: str) -> Layer:
-    text = Source.read(path, limits.STUDY_BYTES).text()
+    text = Source.read(path, limits.STUDY_BYTES).text().replace("\u00a0", " ")  # as pasted from a page
     try:
         return Layer(tomllib.loads(text), shown, path.parent, _key_lines(text))
     except tomllib.TOMLDecodeError as error:

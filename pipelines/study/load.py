@@ -138,7 +138,7 @@ def _faults(error: ValidationError, stack: Sequence[Layer]) -> Iterator[Fault]:
             yield _blame(stack if entry else stack[:1], [key], f"{entry}this key is required")
         else:
             # Where a key takes one of two types, pydantic reports on each under a label of its own.
-            key = key if key in known else key[:-1]
+            key = key if key in known or any(layer.holds(key) for layer in stack) else key[:-1]
             causes.setdefault((key, f"{entry}{_typed(detail['input'])}"), []).append(_expected(detail))
     for (key, value), expected in causes.items():
         yield _blame(stack, [key], f"{value}: {', or '.join(expected)}")

@@ -1,12 +1,14 @@
 """The keys of a study as a tree, for messages, the commented study file and the reference page."""
 
 from functools import cache
+from typing import Any
 
 import tomlkit
 from pydantic.fields import FieldInfo
 
-from pipelines.study.keys import Section, Study
+from pipelines.study.keys import Study
 from pipelines.study.layers import Key
+from pipelines.study.section import Section
 from pipelines.study.values import alternatives
 
 
@@ -48,7 +50,7 @@ def default_text(field: FieldInfo) -> str:
     return "" if field.is_required() or field.default is None else _toml(field.default)
 
 
-def _toml(value: object) -> str:
+def _toml(value: Any) -> str:
     if isinstance(value, Section):
         value = value.model_dump(exclude_none=True)
     if isinstance(value, dict):
@@ -56,4 +58,4 @@ def _toml(value: object) -> str:
         return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, tuple | list):
         return f"[{', '.join(map(_toml, value))}]"
-    return str(tomlkit.item(value).as_string())  # type: ignore[call-overload]
+    return tomlkit.item(value).as_string()

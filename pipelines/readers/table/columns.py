@@ -8,7 +8,7 @@ from pipelines.spelling import fold
 
 @dataclass(frozen=True)
 class Text:
-    """Kept as typed, without surrounding spaces."""
+    """A name, or the key of the table."""
 
 
 @dataclass(frozen=True)

@@ -92,11 +92,12 @@ def _settle(rows: Rows, name: str, both: pl.DataFrame, ways: tuple[str, str], wa
 
 def parse_choice(rows: Rows, name: str, kind: Choice, layout: Layout) -> None:
     lookup = kind.lookup()
-    lookup |= {fold(word): lookup[fold(value)] for word, value in layout.values.get(name, {}).items()}
+    codes = {code.casefold(): lookup[fold(value)] for code, value in layout.values.get(name, {}).items()}
     cells = rows.cells[name]
-    # Folding drops the sign, which a rating does not need and a number does.
+    # Folding drops signs. A rating's notch may go, but -1 is not 1.
     known = {
-        text: None if text.startswith("-") else lookup.get(fold(text)) for text in cells.unique().drop_nulls()
+        text: codes.get(text.casefold()) or (None if text.startswith("-") else lookup.get(fold(text)))
+        for text in cells.unique().drop_nulls()
     }
     values = cells.replace_strict(known, default=None, return_dtype=pl.String)
     rows.values = rows.values.with_columns(values.alias(name))
@@ -105,3 +106,11 @@ def parse_choice(rows: Rows, name: str, kind: Choice, layout: Layout) -> None:
         f"or say what it means in files.values.{layout.role}.{name}"
     )
     rows.refuse_cell(cells.is_not_null() & values.is_null(), name, cause)
+
+
+def labels(cells: pl.Series) -> pl.Series:
+    """Names that differ only in letter case or spacing are one name, spelt as it first appears."""
+    tidy = pl.col("text").str.normalize("NFC").str.replace_all(r"\s+", " ")
+    names = cells.unique(maintain_order=True).to_frame("text")
+    names = names.with_columns(name=tidy.first().over(tidy.str.to_lowercase()))
+    return cells.to_frame("text").join(names, on="text", how="left", maintain_order="left")["name"]

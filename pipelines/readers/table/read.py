@@ -12,7 +12,7 @@ from pipelines.readers.table.columns import Choice, Column, Layout, Table, Text
 from pipelines.readers.table.grid import Grid
 from pipelines.readers.table.header import Heading, best_row, candidates, headings, lookalike
 from pipelines.readers.table.parquet import parquet_grid
-from pipelines.readers.table.parse import parse_choice, parse_dates, parse_numbers
+from pipelines.readers.table.parse import labels, parse_choice, parse_dates, parse_numbers
 from pipelines.readers.table.rows import Rows
 from pipelines.readers.table.text import text_grid
 from pipelines.readers.table.workbook import workbook_grid
@@ -43,7 +43,7 @@ def _read(source: Source, table: Table, layout: Layout) -> Rows:
     found = headings(trimmed.row(top))
     keep, warnings = _body(source.name, trimmed, grid.rows, top)
     if not keep.any():
-        raise source.refusal("the table has no rows below its header", grid.rows[top])
+        raise source.refusal("the table has no rows below its header", grid.rows[top] or None)
     body = trimmed.filter(keep)
     rows = Rows(
         source.name, grid.rows.filter(keep).to_frame("source_row"), pl.DataFrame(), {}, warnings=warnings
@@ -76,6 +76,8 @@ def _read(source: Source, table: Table, layout: Layout) -> Rows:
     for column in table.columns:
         if isinstance(column.kind, Choice):
             parse_choice(rows, column.name, column.kind, layout)
+        if isinstance(column.kind, Text) and column.name != table.key:
+            rows.values = rows.values.with_columns(labels(rows.cells[column.name]).alias(column.name))
         if column.required and column.name in matched:
             rows.refuse(rows.empty(column.name), column.name, "the cell is empty")
     key = pl.col(table.key)
@@ -181,7 +183,7 @@ def _keep_others(rows: Rows, table: Table, body: pl.DataFrame, others: list[Head
     for heading in others:
         if heading.text in rows.others:
             rows.warnings.append(f"{rows.file}: the second column {heading.text!r} is left out")
-        rows.others.setdefault(heading.text, body.to_series(heading.position))
+        rows.others.setdefault(heading.text, labels(body.to_series(heading.position)))
         if meant := lookalike(heading, absent):
             rows.warnings.append(
                 f"{rows.file}: the column {heading.text!r} does not enter the valuation. "

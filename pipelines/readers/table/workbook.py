@@ -133,7 +133,8 @@ def _grid(source: Source, book: fastexcel.ExcelReader, name: str, broken: dict[t
     # As text, numbers lose digits. As numbers, text such as 50.000 is guessed at. Only a true number
     # also reads as a moment, unless it is beyond any calendar.
     numbers, moments = (_load(book, name, dtype).to_polars() for dtype in ("float", "datetime"))
-    cells, typed = {}, {}
+    cells: dict[str, pl.Series] = {}
+    typed: dict[str, pl.Series] = {}
     for info, text, number, moment in zip(sheet.selected_columns, texts, numbers, moments, strict=True):
         is_number = text.cast(pl.Float64, strict=False).is_not_null() & (
             moment.is_not_null() | (number.abs() > 1e7)

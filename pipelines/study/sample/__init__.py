@@ -1,0 +1,1 @@
+"""The seeded generator of the sample insurer. Everything that it draws is synthetic."""
