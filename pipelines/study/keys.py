@@ -1,5 +1,7 @@
 """Every key of a study file, with its default. The docstrings are the users' reference."""
 
+# ruff: noqa: RUF012  (pydantic copies a mutable default)
+
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal
