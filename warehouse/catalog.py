@@ -8,6 +8,7 @@ import glob
 import hashlib
 import json
 import logging
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from duckdb import DuckDBPyConnection
@@ -54,9 +55,12 @@ def update(connection: DuckDBPyConnection, home: Home, afresh: bool) -> None:
 
     ours = set(json.loads(state.get("views", "[]")))
     theirs = {name for name, kind in _objects(connection) if name not in ours or kind != "VIEW"}
+    hidden = theirs & {view.name for view in views}
     for view in views:
-        if view.name in theirs:
-            log.warning("Your own %s in the warehouse hides Zillmer's view of that name.", view.name)
+        needed = {view.name, *(re.findall(r"\w+", view.sql) if view.name in all_views() else ())}
+        if clashes := needed & hidden:
+            log.warning("The view %s is left out, as your own %s has taken a name.", view.name, min(clashes))
+            hidden.add(view.name)
             continue
         ours.add(view.name)
         name = f"main.{quoted(view.name)}"

@@ -3,6 +3,7 @@
 import glob
 import logging
 from pathlib import Path
+from typing import NamedTuple
 
 import duckdb
 
@@ -20,6 +21,11 @@ SETTINGS: dict[str, str | bool | int | float | list[str]] = {
 }
 
 
+class Loaded(NamedTuple):
+    added: int
+    left_out: int
+
+
 def open_database(path: Path, read_only: bool = False) -> duckdb.DuckDBPyConnection:
     connection = duckdb.connect(path, read_only=read_only, config=SETTINGS)
     connection.execute("SET enable_progress_bar = false")
@@ -30,11 +36,12 @@ def is_current(connection: duckdb.DuckDBPyConnection, home: Home) -> bool:
     return catalog.is_current(connection, home) and not _missing(connection, home)
 
 
-def catch_up(connection: duckdb.DuckDBPyConnection, home: Home, afresh: bool = False) -> int:
-    """In one transaction, which closing the connection on an error undoes. Returns the runs added."""
+def catch_up(connection: duckdb.DuckDBPyConnection, home: Home, afresh: bool = False) -> Loaded:
+    """In one transaction, which closing the connection on an error undoes."""
     connection.begin()
     catalog.update(connection, home, afresh)
-    runs = [run for run in _missing(connection, home) if _loadable(run)]
+    missing = _missing(connection, home)
+    runs = [run for run in missing if _loadable(run)]
     for table in catalog.indexed_tables():
         files = [
             glob.escape((run.path / table.file_name).as_posix())
@@ -46,7 +53,7 @@ def catch_up(connection: duckdb.DuckDBPyConnection, home: Home, afresh: bool = F
             connection.execute(f"INSERT INTO {name} BY NAME {catalog.parquet_rows(table, files)}")
     connection.commit()
     connection.execute("CHECKPOINT")
-    return len(runs)
+    return Loaded(len(runs), len(missing) - len(runs))
 
 
 def _missing(connection: duckdb.DuckDBPyConnection, home: Home) -> list[RunFolder]:

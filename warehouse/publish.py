@@ -16,7 +16,7 @@ from typing import Literal
 import duckdb
 
 from warehouse.home import Home, WarehouseError, install
-from warehouse.index import catch_up, open_database
+from warehouse.index import Loaded, catch_up, open_database
 
 PATIENCE = 60.0  # seconds to wait for another publisher
 GRACE = 0.1  # seconds in which a client that has just opened the old file still finds it locked
@@ -26,6 +26,7 @@ GRACE = 0.1  # seconds in which a client that has just opened the old file still
 class Publication:
     how: Literal["created", "in_place", "swapped", "pending"]
     runs_added: int = 0
+    runs_left_out: int = 0  # damaged, or of a newer format
     obstacle: str | None = None
 
 
@@ -65,15 +66,15 @@ def _publish(home: Home, rebuild: bool) -> Publication:
         advice = "`zillmer publish --rebuild` sets a damaged file aside and makes a new one"
         raise WarehouseError(f"{home.database} cannot be opened ({error}); {advice}") from None
     with connection:
-        return Publication("in_place", catch_up(connection, home, rebuild))
+        return Publication("in_place", *catch_up(connection, home, rebuild))
 
 
 def _create(home: Home) -> Publication:
-    added = _update_draft(home, rebuild=False)
+    loaded = _update_draft(home, rebuild=False)
     if _log(home.database).exists():
         _set_aside(_log(home.database))
     install(_draft(home), home.database)
-    return Publication("created", added)
+    return Publication("created", *loaded)
 
 
 def _swap(home: Home, rebuild: bool, refusal: str) -> Publication:
@@ -94,13 +95,13 @@ def _swap(home: Home, rebuild: bool, refusal: str) -> Publication:
         with _draft(home).open("wb") as copy:
             shutil.copyfileobj(original, copy)
         shutil.copymode(home.database, _draft(home))
-        added = _update_draft(home, rebuild)
+        loaded = _update_draft(home, rebuild)
         install(_draft(home), home.database)
         time.sleep(GRACE)
-    return Publication("swapped", added)
+    return Publication("swapped", *loaded)
 
 
-def _update_draft(home: Home, rebuild: bool) -> int:
+def _update_draft(home: Home, rebuild: bool) -> Loaded:
     _log(_draft(home)).unlink(missing_ok=True)  # of a publisher that was killed
     with open_database(_draft(home)) as connection:
         return catch_up(connection, home, rebuild)

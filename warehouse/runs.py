@@ -8,6 +8,7 @@ runs/run_id=<id>/
 """
 
 import hashlib
+import io
 import json
 import secrets
 from collections.abc import Mapping
@@ -89,8 +90,8 @@ def write_run(
         for name, rows in tables.items():
             table = all_tables()[name]
             if rows.height and (table.diagnostic or record["status"] == SUCCEEDED):
-                with (folder / table.file_name).open("wb") as file:
-                    rows.write_parquet(file)
+                rows.write_parquet(buffer := io.BytesIO())  # so that a full disk is a plain OSError
+                (folder / table.file_name).write_bytes(buffer.getbuffer())
         for name, content in files.items():
             (folder / name).parent.mkdir(exist_ok=True)
             (folder / name).write_bytes(content)

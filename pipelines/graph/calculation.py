@@ -144,7 +144,7 @@ class Calculation:
         run = importlib.import_module(f"pipelines.stages.{stage}").run
         earlier = WatchedTables(self._tables[variant])
         label = f" ({variant})" if len(self.study_file.variants) > 1 else ""
-        with _warnings_heard() as warnings:
+        with _warnings_heard(None if variant == next(iter(self._tables)) else variant) as warnings:
             try:
                 tables: Tables = run(
                     self.study_file.variants[variant],
@@ -206,10 +206,11 @@ def _number(value: float | None) -> str:
 
 
 @contextmanager
-def _warnings_heard() -> Iterator[list[str]]:
+def _warnings_heard(later_variant: str | None) -> Iterator[list[str]]:
     messages: list[str] = []
 
     def hear(record: logging.LogRecord) -> bool:
+        record.later_variant = later_variant
         if record.levelno >= logging.WARNING:
             messages.append(record.getMessage())
         return True

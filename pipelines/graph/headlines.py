@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import dagster as dg
 import polars as pl
@@ -52,12 +53,12 @@ HEADLINES: dict[str, list[tuple[str, str, pl.Expr]]] = {
 HEADLINES[PUBLISH] = HEADLINES["solvency"][:1]
 
 
-def headlines(run: Run, verdict: Verdict) -> dict[str, object]:
+def headlines(run: Run, verdict: Verdict) -> dict[str, Any]:
     """Numbers for the first variant, and a table of all."""
     values = {
         variant: dict(_values(verdict.stage, tables)) for variant, tables in run.calculation.results.items()
     }
-    metadata: dict[str, object] = dict(next(iter(values.values())))
+    metadata: dict[str, Any] = dict(next(iter(values.values())))
     if metadata and len(values) > 1:
         labels = list(metadata)
         rows = ((variant, *map(own.get, labels)) for variant, own in values.items())

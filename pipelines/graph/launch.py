@@ -1,5 +1,6 @@
 """Execute the asset graph in this process, as a run that the UI shows and can launch again."""
 
+import logging
 import uuid
 from collections.abc import Sequence
 
@@ -10,6 +11,7 @@ from dagster._core.definitions.job_base import InMemoryJob
 from dagster._core.errors import DagsterExecutionInterruptedError
 from dagster._core.execution.api import execute_run
 from dagster._core.remote_origin import RegisteredCodeLocationOrigin, RemoteRepositoryOrigin
+from sqlalchemy.exc import DatabaseError
 
 from pipelines.errors import CheckError
 from pipelines.graph.calculation import Calculation, no_progress
@@ -18,8 +20,9 @@ from pipelines.graph.instance import LOCATION, open_instance
 from pipelines.graph.partitions import add_partition, partition_tags
 from pipelines.graph.request import Request
 from pipelines.graph.run import Run
+from pipelines.interrupts import plain_interrupts
 from pipelines.stages import Progress
-from warehouse.home import Home
+from warehouse.home import Home, WarehouseError
 from warehouse.runs import RunFolder
 
 ORIGIN = RemoteRepositoryOrigin(RegisteredCodeLocationOrigin(LOCATION), "__repository__")
@@ -37,9 +40,15 @@ def run_study(
     request = Request(str(source), list(overrides), list(variants))
     run = Run(home or Home.locate(), request, Calculation(request.load(), progress), str(uuid.uuid4()))
     try:
-        _execute(run)
+        with plain_interrupts():
+            _execute(run)
     except DagsterExecutionInterruptedError:
         raise KeyboardInterrupt from None
+    except DatabaseError as error:
+        trouble = f"Dagster could not keep its records in {run.home.root / 'dagster'}: {error.orig}"
+        if not (run.folder or run.error):
+            raise WarehouseError(trouble) from None
+        logging.getLogger("zillmer").warning("%s", trouble)
     except Exception:
         if not run.error:
             raise

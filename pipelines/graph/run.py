@@ -15,6 +15,8 @@ from pipelines.errors import CheckError, InputError
 from pipelines.graph.calculation import STAGES, Calculation, Verdict
 from pipelines.graph.provenance import code_sha256, dotted, libraries, sha256
 from pipelines.graph.request import Request
+from pipelines.interrupts import plain_interrupts
+from pipelines.replication import compare
 from pipelines.stages import Tables
 from warehouse.frames import frame
 from warehouse.home import Home, WarehouseError
@@ -46,7 +48,7 @@ class Run:
 
     def step(self, asset: str) -> Verdict:
         """Do one asset's work. A failed check is returned, not raised, for Dagster to act on."""
-        with self._recording_errors():
+        with self._recording_errors(), plain_interrupts():
             verdict = self._conclude() if asset == PUBLISH else self.calculation.advance(asset)
         try:
             verdict.require()
@@ -76,6 +78,7 @@ class Run:
         calculation = self.calculation
         calculation.advance(STAGES[-1]).require()
         results = calculation.results
+        comparisons = compare(calculation.study_file, results)
         outputs: dict[str, Tables] = {}
         for variant, tables in results.items():
             calculation.note_inputs(PUBLISH, variant, tables)
@@ -83,6 +86,7 @@ class Run:
             check = ("has_results", rows > 0, rows, 1, "rows of figures and series; there must be some")
             outputs[variant] = {
                 CHECKS.name: frame(CHECKS.columns, [check]),
+                "replication": comparisons.get(variant, pl.DataFrame()),
             }
         return calculation.accept(PUBLISH, outputs)
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Line(NamedTuple):
-    figure: str
+    figure: str  # or a study key that the derivations use
     label: str
     depth: int = 0
     optional: bool = False  # left out where it is zero in every variant
@@ -16,6 +16,8 @@ class Line(NamedTuple):
 
 BALANCE_SHEET = (
     Line("assets_mv", "Investments"),
+    Line("solvency.unit_linked_provisions", "Unit-linked assets", optional=True),
+    Line("balance_sheet.other_assets", "Other assets", optional=True),
     Line("deferred_tax_asset", "Deferred tax asset", optional=True),
     Line("total_assets", "Total assets"),
     Line("bel", "Best estimate"),
@@ -26,8 +28,10 @@ BALANCE_SHEET = (
     Line("tvg", "Guarantees", 2),
     Line("risk_margin", "Risk margin"),
     Line("transitional_deduction", "Less transitional deduction", optional=True),
+    Line("solvency.unit_linked_provisions", "Unit-linked provisions", optional=True),
     Line("deferred_tax_liability", "Deferred tax liability", optional=True),
     Line("subordinated_debt", "Subordinated debt", optional=True),
+    Line("balance_sheet.other_liabilities", "Other liabilities", optional=True),
     Line("total_liabilities", "Total liabilities"),
     Line("excess_of_assets", "Excess of assets over liabilities"),
     Line("shareholder_value", "Investments less best estimate"),

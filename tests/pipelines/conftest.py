@@ -35,7 +35,7 @@ new,endowment,F,45,2018,20,4000,30000,0.009,0.025,0.04
     "assets.csv": """\
 id,kind,book_value,market_value,nominal,coupon,maturity,rating,issuer
 short,government_bond,50000000,,50000000,0.025,2029,AAA,State
-long,government_bond,56000000,,56000000,0.03,2035,AAA,State
+long,government_bond,64000000,,64000000,0.03,2035,AAA,State
 shares,equity,8000000,9000000,,,,,Fund
 account,cash,3000000,3000000,,,,A,Bank
 """,

@@ -9,13 +9,14 @@ from typing import NoReturn
 
 from pipelines.cli.terminal.tables import printable
 from pipelines.errors import CheckError, InputError
+from pipelines.interrupts import plain_interrupts
 from warehouse.home import UnknownRunError, WarehouseError
 
 OTHER, BAD_INPUT, FAILED_CHECK, INTERRUPTED = 1, 2, 3, 130
 
 
 class Warnings(logging.Handler):
-    """Shows each warning once, however many variants raise it."""
+    """Shows each warning once, however many variants raise it; with its variant, unless that is the first."""
 
     def __init__(self) -> None:
         super().__init__(logging.WARNING)
@@ -24,7 +25,8 @@ class Warnings(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if (message := record.getMessage()) not in self._shown:
             self._shown.add(message)
-            _say(f"Warning: {message}")
+            variant = getattr(record, "later_variant", None)
+            _say(f"Warning ({variant}): {message}" if variant else f"Warning: {message}")
 
 
 @contextmanager
@@ -36,7 +38,8 @@ def reporting() -> Iterator[None]:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        yield
+        with plain_interrupts():
+            yield
     except InputError as error:
         count = f"\n{len(error.faults)} faults." if len(error.faults) > 1 else ""
         _leave(BAD_INPUT, "\n".join(f"Error: {fault}" for fault in error.faults) + count)

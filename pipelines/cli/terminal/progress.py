@@ -88,7 +88,8 @@ class Lines(Tracker):
     def changed(self) -> None:
         task = self.task
         if self.clock() - self._last >= QUIET_SECONDS and task.done < task.total:
-            parts = [f"      {printable(task.name)}: {task.done} of {task.total}", task.time_left]
+            count = f": {task.done} of {task.total}" if task.total > 1 else ""
+            parts = [f"      {printable(task.name)}{count}", task.time_left]
             if self.stage.time_left:
                 parts.append(f"about {self.stage.time_left} in this stage")
             self._say(", ".join(filter(None, parts)))

@@ -27,7 +27,9 @@ class Figures:
 
     @classmethod
     def of(cls, run: RunFolder) -> "Figures":
-        table = run.table("figures")
+        operands = run.table("derivations").select("variant", figure="operand", value="operand_value")
+        table = pl.concat([run.table("figures"), operands], how="diagonal")
+        table = table.unique(["variant", "figure"], keep="first", maintain_order=True)
         parts = {str(name): rows for (name,), rows in table.group_by("variant", maintain_order=True)}
         values, errors = (
             {name: dict(rows.select("figure", column).iter_rows()) for name, rows in parts.items()}
