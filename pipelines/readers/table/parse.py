@@ -109,8 +109,9 @@ def parse_choice(rows: Rows, name: str, kind: Choice, layout: Layout) -> None:
 
 
 def labels(cells: pl.Series) -> pl.Series:
-    """Names that differ only in letter case or spacing are one name, spelt as it first appears."""
+    """Names that differ only in letter case or spacing are one name, in its commonest spelling."""
     tidy = pl.col("text").str.normalize("NFC").str.replace_all(r"\s+", " ")
-    names = cells.unique(maintain_order=True).to_frame("text")
+    names = cells.to_frame("text").group_by("text", maintain_order=True).len()
+    names = names.sort("len", descending=True, maintain_order=True)
     names = names.with_columns(name=tidy.first().over(tidy.str.to_lowercase()))
     return cells.to_frame("text").join(names, on="text", how="left", maintain_order="left")["name"]

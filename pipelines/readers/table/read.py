@@ -49,7 +49,8 @@ def _read(source: Source, table: Table, layout: Layout) -> Rows:
         source.name, grid.rows.filter(keep).to_frame("source_row"), pl.DataFrame(), {}, warnings=warnings
     )
     matched = _match(rows, table, layout, found, grid.rows[top])
-    _check_unnamed(rows, body, found)
+    if not rows.faults:
+        _check_unnamed(rows, body, found)
 
     cells, typed = {}, {}
     for column in table.columns:
@@ -180,11 +181,12 @@ def _check_unnamed(rows: Rows, body: pl.DataFrame, found: list[Heading]) -> None
 
 def _keep_others(rows: Rows, table: Table, body: pl.DataFrame, others: list[Heading]) -> None:
     absent = [column for column in table.columns if not column.required and column.name not in rows.headings]
+    known = {name for column in table.columns if column not in absent for name in column.headings()}
     for heading in others:
         if heading.text in rows.others:
             rows.warnings.append(f"{rows.file}: the second column {heading.text!r} is left out")
         rows.others.setdefault(heading.text, labels(body.to_series(heading.position)))
-        if meant := lookalike(heading, absent):
+        if heading.name not in known and (meant := lookalike(heading, absent)):
             rows.warnings.append(
                 f"{rows.file}: the column {heading.text!r} does not enter the valuation. "
                 f"If it is {meant}, rename it or map it in files.columns."
