@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import Floats
-from engine.calibration.diffusions import FEWEST_STEPS, Diffusion, decayed_time
+from engine.calibration.diffusions import FEWEST_STEPS, Diffusion
 from engine.calibration.fit import CalibrationError, Estimate, Fit
+from engine.market.hull_white import duration
 
 # A repaired matrix keeps this much in every direction, so that it has a Cholesky factor.
 SMALLEST_EIGENVALUE = 1e-6
@@ -23,11 +24,11 @@ def fit_correlation(first: Diffusion, second: Diffusion) -> tuple[Fit, Floats]:
         replace(model, times=times, values=model.values[np.isin(model.times, times)]).residuals()
         for model in (first, second)
     ]
-    seen = np.corrcoef(residuals)[0, 1]
+    seen = np.asarray(np.corrcoef(residuals))[0, 1]
     # Two speeds weigh the shocks within a step differently, which hides part of their correlation.
     steps = np.diff(times)
-    alone = decayed_time(2 * first.speed, steps) * decayed_time(2 * second.speed, steps)
-    visible = np.mean(decayed_time(first.speed + second.speed, steps) / np.sqrt(alone))
+    alone = duration(2 * first.speed, steps) * duration(2 * second.speed, steps)
+    visible = np.mean(duration(first.speed + second.speed, steps) / np.sqrt(alone))
     std_error = (1 - seen**2) / np.sqrt(len(steps) - 1) / visible
     found = Estimate(float(np.clip(seen / visible, -1, 1)), float(std_error))
     return Fit({"correlation": found}, len(times), "r_squared", float(seen**2)), times

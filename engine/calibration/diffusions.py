@@ -7,19 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize_scalar
-from scipy.special import exprel
-from scipy.stats import norm
 
 from engine.arrays import Floats
 from engine.calibration.fit import CalibrationError, Estimate, Fit, estimates
+from engine.market.hull_white import duration
 
 FEWEST_STEPS = 20
 SPEEDS = np.geomspace(1e-3, 100, 61)
-
-
-def decayed_time(speed: float, years: Floats) -> Floats:
-    """The integral of exp(-speed t) up to `years`."""
-    return years * exprel(-speed * years)
 
 
 @dataclass(frozen=True)
@@ -40,7 +34,7 @@ class Diffusion:
         """For a given speed, the other two estimates are those of weighted least squares."""
         steps = np.diff(times)
         moves = values[1:] - np.exp(-speed * steps) * values[:-1]
-        exposure, variance = decayed_time(speed, steps), decayed_time(2 * speed, steps)
+        exposure, variance = duration(speed, steps), duration(2 * speed, steps)
         pull = np.sum(exposure * moves / variance) / np.sum(exposure**2 / variance)
         volatility = np.sqrt(np.mean((moves - pull * exposure) ** 2 / variance))
         return cls(times, values, speed, float(pull), float(volatility))
@@ -48,15 +42,17 @@ class Diffusion:
     def transitions(self) -> tuple[Floats, Floats]:
         """The mean and standard deviation of each observation, given the one before."""
         steps = np.diff(self.times)
-        mean = np.exp(-self.speed * steps) * self.values[:-1] + self.pull * decayed_time(self.speed, steps)
-        return mean, self.volatility * np.sqrt(decayed_time(2 * self.speed, steps))
+        mean = np.exp(-self.speed * steps) * self.values[:-1] + self.pull * duration(self.speed, steps)
+        return mean, self.volatility * np.sqrt(duration(2 * self.speed, steps))
 
     def residuals(self) -> Floats:
         mean, deviation = self.transitions()
         return (self.values[1:] - mean) / deviation
 
     def log_likelihood(self) -> float:
-        return float(norm.logpdf(self.values[1:], *self.transitions()).sum())
+        mean, deviation = self.transitions()
+        squares = ((self.values[1:] - mean) / deviation) ** 2
+        return float(-np.sum(squares + np.log(2 * np.pi * deviation**2)) / 2)
 
 
 def fit_mean_reverting(times: Floats, values: Floats, speed: float | None = None) -> tuple[Fit, Diffusion]:

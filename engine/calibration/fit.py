@@ -38,7 +38,7 @@ def estimates(
     # Scaled to a unit diagonal, so that the test for singularity does not depend on units.
     scale = np.sqrt(np.diag(block))
     if not (np.all(scale > 0) and np.linalg.cond(block / np.outer(scale, scale)) < 1e10):
-        raise CalibrationError(f"the data cannot tell apart {', '.join(names[i] for i in index)}")
+        raise CalibrationError(f"the data cannot tell apart {', '.join(names[i] for i in index.tolist())}")
     deviations = np.sqrt(np.diag(np.linalg.inv(block / np.outer(scale, scale)))) / scale
     errors = dict(zip(index.tolist(), deviations.tolist(), strict=True))
     return {name: Estimate(float(values[i]), errors.get(i)) for i, name in enumerate(names)}

@@ -1,16 +1,18 @@
 """At-the-money swaptions under Hull-White, and the fit of its speed and volatility to their quotes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import brentq, least_squares
 from scipy.special import ndtr
 
 from engine.arrays import Floats
-from engine.calibration.diffusions import decayed_time
 from engine.calibration.fit import CalibrationError, Fit, estimates
 from engine.market.curve import Curve
+from engine.market.hull_white import duration
+from engine.market.scenarios import Recipe, generate
+from engine.monte_carlo import by_replicate, map_shards, standard_error
 
 
 @dataclass(frozen=True)
@@ -36,8 +38,8 @@ class Swaption:
     def price(self, curve: Curve, *, speed: float, volatility: float) -> float:
         """Jamshidian's (1989) decomposition: the option is exercised beyond one value of the short rate."""
         payments = self.payments(curve)
-        rate_deviation = volatility * np.sqrt(decayed_time(2 * speed, np.array(self.expiry)))
-        deviations = rate_deviation * decayed_time(speed, np.arange(1.0, self.tenor + 1))
+        rate_deviation = volatility * np.sqrt(duration(2 * speed, self.expiry))
+        deviations = rate_deviation * duration(speed, np.arange(1.0, self.tenor + 1))
         boundary = brentq(lambda z: payments @ np.exp(-deviations * (z + deviations / 2)) - 1, -20, 20)
         forward_price = ndtr(-boundary) - payments @ ndtr(-boundary - deviations)
         return float(curve.prices(self.expiry)[-1] * forward_price)
@@ -77,3 +79,24 @@ def fit_hull_white(
     best = result.x if speed is None else np.append(result.x, speed)
     found = estimates(("volatility", "speed"), best, information, free)
     return Fit(found, len(quotes), "rms_error", float(np.sqrt(np.mean(result.fun**2)) / 1e4))
+
+
+def simulated_volatilities(
+    curve: Curve, swaptions: Sequence[Swaption], recipe: Recipe, threads: int | None = None
+) -> tuple[Floats, Floats]:
+    """The normal volatilities at which the recipe's paths price the swaptions, and their standard errors."""
+    horizon = max(recipe.horizon, *(option.expiry for option in swaptions))
+    recipe = replace(recipe, horizon=horizon, maturities=max(option.tenor for option in swaptions))
+
+    def lane_sums(blocks: range) -> Floats:
+        paths, sums = generate(recipe, blocks), []
+        for option in swaptions:
+            bond = np.einsum(
+                "m,bml->bl", option.payments(curve), paths.bond[:, option.expiry, 1 : option.tenor + 1]
+            )
+            sums.append(np.sum(paths.deflator[:, option.expiry] * np.maximum(1 - bond, 0), axis=0))
+        return np.array(sums)
+
+    forward = by_replicate(np.asarray(sum(map_shards(lane_sums, recipe.shards(), threads))), recipe.blocks)
+    per_unit = [option.normal_volatility(curve, curve.prices(option.expiry)[-1]) for option in swaptions]
+    return per_unit * forward.mean(axis=1), per_unit * standard_error(forward)

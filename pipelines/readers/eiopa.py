@@ -83,6 +83,8 @@ class PublishedCurve:
     cra: float
     va: float  # 0 for a currency that has none
     alpha: float  # of the curve without VA
+    alpha_with_va: float
+    convergence: float  # years after the last liquid point
 
 
 def is_workbook(content: bytes) -> bool:
@@ -115,6 +117,8 @@ def _curve(basic: "_Sheet", with_va: "_Sheet", currency: str) -> PublishedCurve:
         cra=round(basic.number("CRA", column, optional=True) / 10_000, 10),
         va=round(with_va.number("VA", va_column, optional=True) / 10_000, 10),
         alpha=basic.number("alpha", column),
+        alpha_with_va=with_va.number("alpha", va_column),
+        convergence=basic.number("Convergence", column),
     )
 
 

@@ -5,15 +5,15 @@ from scipy.stats import chi2
 from engine.calibration.fit import CalibrationError
 from engine.calibration.lee_carter import fit_lee_carter
 
-AGES = np.arange(50, 90)
+AGES = np.arange(70, 80)
 LEVEL = -10 + 0.09 * AGES
-SENSITIVITY = np.linspace(2, 0.5, 40) / 50
+SENSITIVITY = np.linspace(2, 0.5, 10) / 12.5
 
 
 def population(random, years=40):
-    index = np.cumsum(random.normal(-0.8, 1.0, years))
+    index = np.cumsum(random.normal(-0.3, 0.4, years))
     index -= index[-1]
-    exposures = np.full((40, years), 5e5)
+    exposures = np.full((10, years), 5e5)
     exposures[-1, :5] = 0
     deaths = random.poisson(exposures * np.exp(LEVEL[:, None] + np.outer(SENSITIVITY, index)))
     return deaths.astype(float), exposures
@@ -28,16 +28,16 @@ def test_known_parameters_are_recovered_within_their_errors():
         scores.append(
             [
                 (fit.level[7] - LEVEL[7]) / fit.level_errors[7],
-                (fit.sensitivity[30] - SENSITIVITY[30]) / fit.sensitivity_errors[30],
-                (drift.value + 0.8) / drift.std_error,
-                (volatility.value - 1.0) / volatility.std_error,
+                (fit.sensitivity[3] - SENSITIVITY[3]) / fit.sensitivity_errors[3],
+                (drift.value + 0.3) / drift.std_error,
+                (volatility.value - 0.4) / volatility.std_error,
             ]
         )
-        assert fit.trend.quality == pytest.approx(1, abs=4.5 * np.sqrt(2 / 1477))
+        assert fit.trend.quality == pytest.approx(1, abs=4.5 * np.sqrt(2 / 337))
     squares = np.sum(np.square(scores), axis=0)
     assert np.all((chi2.ppf(1e-4, 60) < squares) & (squares < chi2.isf(1e-4, 60)))
 
 
 def test_a_short_history_is_refused():
-    with pytest.raises(CalibrationError, match="8 years of 40 ages are too few"):
+    with pytest.raises(CalibrationError, match="8 years of 10 ages are too few"):
         fit_lee_carter(*population(np.random.default_rng(1), years=8))

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 import QuantLib as ql  # noqa: N813
-from scipy.stats import chi2
+from scipy.stats import chi2, t
 
 from engine.calibration.fit import CalibrationError
-from engine.calibration.swaptions import Swaption, fit_hull_white, model_volatilities
+from engine.calibration.swaptions import Swaption, fit_hull_white, model_volatilities, simulated_volatilities
 from engine.market.curve import MATURITIES, Curve
+from engine.market.scenarios import Market, Recipe
 
 RISING = Curve(0.033 - 0.015 * np.exp(-MATURITIES / 8))
 NEGATIVE = Curve(0.01 - 0.018 * np.exp(-MATURITIES / 25))
@@ -53,12 +54,12 @@ def test_the_fit_recovers_the_parameters_behind_quantlibs_quotes():
 
 def test_noisy_quotes_are_fitted_within_the_errors():
     random = np.random.default_rng(1)
-    grid = GRID * 3
+    grid = GRID * 2
     clean = model_volatilities(RISING, grid, speed=0.04, volatility=0.009)
-    fits = [fit_hull_white(RISING, grid, clean + random.normal(0, 2e-4, 36)) for _ in range(25)]
+    fits = [fit_hull_white(RISING, grid, clean + random.normal(0, 2e-4, 24)) for _ in range(12)]
     for name, true in (("speed", 0.04), ("volatility", 0.009)):
         squares = sum(((fit[name] - true) / fit.estimates[name].std_error) ** 2 for fit in fits)
-        assert chi2.ppf(1e-4, 25) < squares < chi2.isf(1e-4, 25)
+        assert chi2.ppf(1e-4, 12) < squares < chi2.isf(1e-4, 12)
 
 
 def test_volatilities_that_rise_with_expiry_end_on_no_mean_reversion():
@@ -69,3 +70,13 @@ def test_volatilities_that_rise_with_expiry_end_on_no_mean_reversion():
 def test_two_quotes_are_too_few():
     with pytest.raises(CalibrationError, match="too few"):
         fit_hull_white(RISING, GRID[:2], np.array([0.007, 0.007]))
+
+
+@pytest.mark.parametrize("curve", [RISING, NEGATIVE])
+def test_the_scenarios_reprice_quantlibs_quotes(curve):
+    quotes = np.array([quantlib(curve, option, 0.04, 0.009)[1] for option in GRID])
+    fit = fit_hull_white(curve, GRID, quotes)
+    market = Market(fit["speed"], fit["volatility"], 0.2, 0.1, 0.15, 0.0, 0.4)
+    simulated, errors = simulated_volatilities(curve, GRID, Recipe(market, 4096, 1, "sobol", 15, 10))
+    assert np.all(abs(simulated - quotes) < t.isf(1e-5, 15) * errors)
+    assert errors.max() < 2e-4

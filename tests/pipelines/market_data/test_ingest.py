@@ -1,0 +1,60 @@
+import hashlib
+import json
+
+import polars as pl
+
+from warehouse.store import Store
+
+FIRST = "DATE,DGS10\n2024-01-02,3.95\n2024-01-03,3.91\n"
+REVISED = "DATE,DGS10\n2024-01-02,3.95\n2024-01-03,3.92\n2024-01-04,3.99\n"
+
+
+def write(folder, name, text):
+    (folder / name).write_text(text)
+    return folder / name
+
+
+def values(zillmer):
+    rows = json.loads(zillmer("sql", "FROM market_series ORDER BY date", "--format", "json").stdout)
+    return [row["value"] for row in rows]
+
+
+def test_a_revision_is_a_new_vintage_and_the_old_one_stays(zillmer, home, tmp_path):
+    first, revised = write(tmp_path, "a.csv", FIRST), write(tmp_path, "b.csv", REVISED)
+    assert "2 new, 0 revised, vintage 1" in zillmer("ingest", first).stdout
+    assert "1 new, 1 revised, vintage 2" in zillmer("ingest", revised).stdout
+
+    assert values(zillmer) == [0.0395, 0.0392, 0.0399]
+    assert Store(home, vintage=1).values(pl.lit(True))["value"].to_list() == [0.0395, 0.0391]
+    assert Store(home).original(hashlib.sha256(FIRST.encode()).hexdigest()).read_text() == FIRST
+
+
+def test_ingesting_again_changes_nothing_even_after_a_revision(zillmer, home, tmp_path):
+    zillmer("ingest", write(tmp_path, "a.csv", FIRST), write(tmp_path, "b.csv", REVISED))
+    before = {path: path.read_bytes() for path in (home.root / "store").rglob("*") if path.is_file()}
+    assert "already in the store" in zillmer("ingest", write(tmp_path, "c.csv", FIRST), "--unit", "bp").stdout
+    assert before == {path: path.read_bytes() for path in (home.root / "store").rglob("*") if path.is_file()}
+
+
+def test_a_wrong_unit_can_be_put_right(zillmer, tmp_path):
+    file = write(tmp_path, "rate.csv", "date,value\n2024-01-31,2.5\n")
+    for unit, value in (("percent", 0.025), ("bp", 0.00025), ("percent", 0.025)):
+        zillmer("ingest", file, "--unit", unit)
+        assert values(zillmer) == [value]
+
+
+def test_a_bad_file_does_not_hold_up_the_next(zillmer, tmp_path):
+    result = zillmer("ingest", write(tmp_path, "bad.csv", "what?"), write(tmp_path, "a.csv", FIRST))
+    assert result.returncode == 2
+    assert "bad.csv: its layout is not" in result.stderr
+    assert values(zillmer) == [0.0395, 0.0391]
+
+
+def test_another_index_under_the_same_file_name_is_not_a_revision(zillmer, tmp_path):
+    def index(level):
+        rows = "".join(f"2024-01-{day},1,1,1,{level}\n" for day in (10, 11, 12))
+        return write(tmp_path, "download.csv", f"Date,Open,High,Low,Close\n{rows}")
+
+    zillmer("ingest", index(16000))
+    assert "--series" in zillmer("ingest", index(4500)).stderr
+    assert "3 new, 0 revised" in zillmer("ingest", index(4500), "--series", "SX5E").stdout
