@@ -18,9 +18,10 @@ SHOCKS = 4
 
 # Sobol's first dimensions are its most even, so they go to the principal components that move an
 # insurer's value most. None of these numbers changes the law of the paths, only the standard error.
-_COMPONENTS = 6
-_IMPORTANCE = (1.0, 0.4, 0.1)  # of the rate, equity and property
-_RUN_OFF_YEARS = 10.0  # a year's weight falls by a factor of e over this time, as a book runs off
+_COMPONENTS = 8
+_IMPORTANCE = (1.0, 0.6, 0.1)  # of the rate, equity and property
+_RUN_OFF_YEARS = 9.0  # a year's weight falls by a factor of e over this time, as a book runs off
+_COS, _SIN = np.cos(0.5), np.sin(0.5)  # how far the first dimension turns from the rate towards equity
 
 
 def draw_shocks(sampling: Sampling, seed: int, horizon: int, blocks: range) -> Floats:
@@ -41,10 +42,13 @@ def draw_shocks(sampling: Sampling, seed: int, horizon: int, blocks: range) -> F
 def _sobol_shocks(seed: int, horizon: int, blocks: range) -> Floats:
     components, dimensions = _principal_components(horizon)
     normals = sobol_normals(seed, dimensions.size + horizon * SHOCKS, blocks)
-    leading = normals.take(dimensions, axis=1).reshape(len(blocks), len(components), -1)
+    leading = normals.take(dimensions, axis=1)
+    # Guarantees bite when rates and equity fall together, so the very first dimension moves both.
+    together, apart = leading[:, 0, RATE], leading[:, 0, EQUITY]
+    together[:], apart[:] = _COS * together - _SIN * apart, _SIN * together + _COS * apart
     shocks = normals[:, dimensions.size :].copy().reshape(len(blocks), horizon, -1)
     for block in range(len(blocks)):
-        _steer(leading[block], components, shocks[block])
+        _steer(leading[block].reshape(len(components), -1), components, shocks[block])
     return shocks.reshape(len(blocks), horizon, SHOCKS, LANES)
 
 

@@ -17,6 +17,9 @@ from engine.monte_carlo import REPLICATES
 
 Words = NDArray[np.uint32]
 
+# The first dimension is balanced over 2**8 strata: a replicate's points at the default of 4,096 paths.
+_STRATA_DIGITS = 8
+
 # Acklam's rational approximations to the normal quantile, highest power first: relative error 1.2e-9.
 _TAIL = int(0.02425 * 2**32)
 _CENTRE_ABOVE = (-39.69683028665376, 220.9460984245205, -275.9285104469687, 138.3577518672690,
@@ -32,7 +35,7 @@ def sobol_normals(seed: int, dimensions: int, blocks: range) -> Floats:
     """[block, dimension, lane]. Block b holds points 2b and 2b + 1 of each replicate's sequence."""
     normals = np.empty((len(blocks), dimensions, LANES))
     directions = _directions(dimensions, max(blocks.stop - 1, 1).bit_length())
-    _draw(directions, _keys(seed, dimensions), blocks.start, normals.reshape(len(blocks), -1))
+    _draw(directions, *_keys(seed, dimensions), blocks.start, normals.reshape(len(blocks), -1))
     return normals
 
 
@@ -53,14 +56,15 @@ def _directions(dimensions: int, digits: int) -> Words:
 
 
 @lru_cache(maxsize=16)
-def _keys(seed: int, dimensions: int) -> Words:
-    """[4, dimension and lane]: the random words that define each replicate's scramble."""
-    keys = np.random.default_rng(seed).integers(2**32, size=(dimensions, 4, REPLICATES), dtype=np.uint32)
-    return np.ascontiguousarray(np.tile(keys, LANES // REPLICATES).swapaxes(0, 1)).reshape(4, -1)
+def _keys(seed: int, dimensions: int) -> tuple[Words, Words]:
+    """Each replicate's scramble: of the points [4, dimension and lane], and of the offset [4, lane]."""
+    keys = np.random.default_rng(seed).integers(2**32, size=(4, dimensions + 1, REPLICATES), dtype=np.uint32)
+    lanes = np.tile(keys, LANES // REPLICATES).reshape(4, -1)
+    return lanes[:, LANES:].copy(), lanes[:, :LANES].copy()
 
 
 @compiled
-def _draw(directions: Words, keys: Words, first_block: int, normals: Floats) -> None:
+def _draw(directions: Words, keys: Words, offset_keys: Words, first_block: int, normals: Floats) -> None:
     """Fill normals[block, dimension and lane]."""
     words = np.empty(normals.shape[1], np.uint32)
     for block in range(len(normals)):
@@ -71,7 +75,24 @@ def _draw(directions: Words, keys: Words, first_block: int, normals: Floats) -> 
             for lane in range(LANES):
                 words[dimension * LANES + lane] = point ^ (lane // REPLICATES)
         _scramble(words, keys)
+        _balance_tails(words, offset_keys, 2 * (first_block + block))
         normal_quantiles(words, normals[block])
+
+
+@compiled
+def _balance_tails(words: Words, keys: Words, point: int) -> None:
+    """In the first dimension, give all strata one random offset, and the two outermost its mirror image.
+
+    Most of the error in the value of a guarantee comes from how far out a replicate's worst path falls.
+    This way, when it falls far out, all the others move in a little. Each point stays uniform.
+    """
+    offsets = np.full(LANES, point >> _STRATA_DIGITS, np.uint32)
+    _scramble(offsets, keys)
+    within = 2 ** (32 - _STRATA_DIGITS) - 1
+    for lane in range(LANES):
+        start, offset = words[lane] & ~within, offsets[lane] >> _STRATA_DIGITS
+        outermost = start == 0 or start + within == 2**32 - 1
+        words[lane] = start + (within - offset if outermost else offset)
 
 
 @compiled

@@ -47,3 +47,10 @@ def test_a_single_path_is_independent_standard_normals_and_so_are_replicates(sam
 def test_antithetic_pairs_share_a_replicate():
     shocks = draw_shocks("antithetic", 1, 5, range(3))
     assert np.array_equal(shocks[..., :16], -shocks[..., 16:])
+
+
+def test_the_first_dimension_stays_stratified_past_256_points_and_its_tails_mirror_the_rest():
+    points = ndtr(sobol_normals(seed=3, dimensions=2, blocks=range(512))[:, 0]).reshape(1024, 16)
+    assert np.all(np.sort((points * 1024).astype(int), axis=0) == np.arange(1024)[:, None])
+    offsets = np.sort(points[:256], axis=0) * 256 % 1
+    np.testing.assert_allclose(offsets[[0, -1]], 1 - offsets[[1, 100]], atol=1e-6)
