@@ -211,7 +211,7 @@ def check_opening(study: Study, tables: Tables) -> None:
     unpriced = insurer.points.filter(np.isnan(insurer.tariff.premium))["source_row"].sort()
     if len(unpriced):
         cause = "alpha and beta together take all of any premium; lower them, or give annual_premium"
-        raise InputError(Fault(str(study.inputs.policies), cause, row, "alpha") for row in unpriced)
+        raise InputError(Fault(study.inputs.policies.name, cause, row, "alpha") for row in unpriced)
 
     reserves = insurer.liabilities.statutory_reserves
     assets, remainder = float(tables["assets"]["book_value"].sum()), book_equity(study, tables, reserves)

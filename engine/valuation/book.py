@@ -4,16 +4,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from engine.arrays import Floats, Ints
-from engine.compiler import compiled
+from engine.compiler import inlined
 from engine.life.policies import ANNUITY, Policies
 from engine.life.tariff import Tariff, Terms
 
 # How far the Zinszusatzreserve looks ahead.
 TOP_UP_YEARS = 15
-_WIDTH = len(Terms._fields)
 
 
 class Book(NamedTuple):
@@ -61,10 +59,13 @@ class Book(NamedTuple):
         return self._replace(**{name: getattr(self, name)[years:] for name in by_year})
 
 
-@compiled
+@inlined
 def terms_of(table: Floats, year: int, point: int) -> Terms:
     """As plain numbers, which the compiler can keep in registers."""
-    return Terms(*to_fixed_tuple(table[year, point], _WIDTH))
+    row = table[year, point]
+    first = row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7]
+    second = row[8], row[9], row[10], row[11], row[12], row[13], row[14], row[15]
+    return Terms(*first + second)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The life charges of every future year, for the risk margin (Articles 38 and 58; Burkhart 2018, section 4.3)."""
+"""The life charges of every future year, for the risk margin (Article 58; Burkhart 2018, section 4.3)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -80,7 +80,7 @@ def _outstanding(company: Company, present_values: Floats) -> Floats:
 
 
 def _run_off(base: Appraisal, method: Method, hurt: Floats) -> Floats:
-    """[year, risk], from 1. A driver that starts at nothing gives way to the best estimate, then to policies."""
+    """[year, risk], from 1. A driver that starts at 0 gives way to the best estimate, then to policies."""
     company = base.company
     liabilities, premiums = (
         _outstanding(company, base.simulation.by_year(item).mean(axis=1))[:, None]

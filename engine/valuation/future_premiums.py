@@ -16,7 +16,7 @@ from engine.valuation.simulation import simulate
 def expected_profit(
     company: Company, tariff: Tariff, groups: Ints | None, recipe: Recipe, threads: int | None
 ) -> Floats:
-    """By replicate. With `groups`, one that makes a loss counts as nothing; without, it offsets the others."""
+    """By replicate. With `groups`, one that makes a loss counts as 0; without, it offsets the others."""
     paying, paid_up = company.book.terms.premium[0] > 0, Book.from_tariff(tariff.paid_up())
 
     def value(case: Company) -> Floats:

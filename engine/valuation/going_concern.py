@@ -1,4 +1,4 @@
-"""What today's book will pre-finance of future acquisition costs (Burkhart 2018, sections 3.8.2 and 4.4.1)."""
+"""What the book will pre-finance of future acquisition costs (Burkhart 2018, sections 3.8.2 and 4.4.1)."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -47,7 +47,7 @@ class GoingConcern:
         if self._hits_new_business(company, "lapse_mass"):
             sales[0] *= 1 - shocks.MASS_LAPSE
         if self._hits_new_business(company, "lapse_up"):
-            # For the option to conclude, the shock is on the rate of not exercising it (Article 142(5)).
+            # The option to conclude is shocked in the rate of not exercising it (Article 142).
             sales *= (
                 1 - shocks.shocked_lapse(1 - self.conclusion_rate, shocks.LAPSE_UP)
             ) / self.conclusion_rate
@@ -85,7 +85,7 @@ class GoingConcern:
 
         old, new = company.experience, self.experience
         change = shocks.LAPSE_UP if self._hits_new_business(company, "lapse_up") else 0.0
-        price_level = (1 + new.inflation) ** np.arange(years)
+        price_level = (1 + new.inflation) ** np.arange(years, dtype=float)
         experience = Experience(
             death=joined(old.death, new.death, horizon),
             lapse=joined(old.lapse, new.lapse, horizon),

@@ -48,18 +48,24 @@ def set_interest_reserve(year: int, book: Book, cohorts: Records, now: Record) -
     That difference is exactly the value, at the reference rate, of the interest missing on the savings of
     each of those years.
     """
-    savings, survival = book.savings, book.survival
-    lowest = now.reference_rate.min()
+    discount, weights = np.empty((TOP_UP_YEARS, LANES)), np.empty(TOP_UP_YEARS)
     for lane in range(LANES):
-        now.top_up_discount[lane] = 1 / (1 + now.reference_rate[lane])
+        discount[0, lane] = 1 / (1 + now.reference_rate[lane])
+    for ahead in range(1, TOP_UP_YEARS):
+        for lane in range(discount.shape[1]):
+            discount[ahead, lane] = discount[ahead - 1, lane] * discount[0, lane]
+    lowest = now.reference_rate.min()
     for point in range(book.live[year]):
         technical_rate, cohort = book.technical_rates[book.generation[point]], cohorts[point]
         if technical_rate <= lowest:
             continue
+        alive = 1.0
+        for ahead in range(TOP_UP_YEARS):
+            weights[ahead] = alive * book.savings[year + ahead, point]
+            alive *= book.survival[year + ahead, point]
         for lane in range(LANES):
             value = 0.0
             for ahead in range(TOP_UP_YEARS):
-                then = np.uint64(year + TOP_UP_YEARS - 1 - ahead)
-                value = now.top_up_discount[lane] * (savings[then, point] + survival[then, point] * value)
+                value += weights[ahead] * discount[ahead, lane]
             missing = max(technical_rate - now.reference_rate[lane], 0.0)
             now.interest_reserve[lane] += cohort.count[lane] * missing * max(value, 0.0)

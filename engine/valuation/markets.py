@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Records
+from engine.arrays import Floats, Records, aligned
 from engine.compiler import LANES
 from engine.market.curve import Curve
 from engine.market.scenarios import Scenarios
@@ -37,7 +37,7 @@ def quote(scenarios: Scenarios, curve: Curve, horizon: int, maturities: int, wat
     def spot_rate(term: int) -> Floats:
         return (forward[:, term, None] * scenarios.bond[:, : horizon + 1, term]) ** (-1 / term) - 1
 
-    quotes = np.zeros((blocks, horizon + 1), QUOTE)
+    quotes = aligned((blocks, horizon + 1), QUOTE)
     quotes["deflator"] = today * scenarios.deflator[:, : horizon + 1]
     quotes["one_year_rate"] = spot_rate(1)
     quotes["watched_rate"] = spot_rate(watched_term)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from engine.arrays import Record, Records
-from engine.compiler import LANES, compiled
+from engine.compiler import LANES, compiled, inlined
 from engine.life.lapse import band_multiplier
 from engine.life.tariff import Terms
 from engine.solvency.life_shocks import shocked_lapse
@@ -34,7 +34,7 @@ class Outcome(NamedTuple):
     bonus_reserve: float  # per policy that stays
 
 
-@compiled
+@inlined
 def expected_of(experience: Experience, year: int, point: int) -> Expected:
     return Expected(
         experience.death[year, point],
@@ -46,7 +46,7 @@ def expected_of(experience: Experience, year: int, point: int) -> Expected:
     )
 
 
-@compiled
+@inlined
 def outcome(
     terms: Terms, expected: Expected, rules: Rules, market_rate: float, declared: float, bonus_reserve: float
 ) -> Outcome:

@@ -66,7 +66,7 @@ class Segmentation:
         return sorted(groups, key=low_and_long, reverse=risk == "lapse_down")
 
     def _merged(self, company: Company, change: Floats, groups: list[Ints]) -> list[Ints]:
-        """Join neighbours, the lightest pair first, and last of all across a change in the guarantees' sign."""
+        """Join neighbours, the lightest pair first, and last across a change in the guarantees' sign."""
         size, groups = _size(company), list(groups)
         sizes, changes = (np.array([values[points].sum() for points in groups]) for values in (size, change))
         hurt = changes > 0

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Record, Records
+from engine.arrays import Record, Records, aligned
 from engine.compiler import LANES, compiled
 
 EQUITY, PROPERTY = range(2)
@@ -62,7 +62,6 @@ ACCOUNT = lane_record(
     "book_equity",
     "shareholder_flow",  # paid out at the start of the year after
     "reference_rate",
-    "top_up_discount",
     "mean_swap_rate",
     "undeclared",  # what is left of the opening RfB, for surplus funds
     pairs=("real_assets", "real_assets_book"),  # EQUITY and PROPERTY
@@ -90,7 +89,7 @@ class State(NamedTuple):
 
     def blank(self) -> "State":
         """Room for another state of this shape."""
-        accounts, cohorts, funding, ladder = (np.empty_like(records) for records in self[:4])
+        accounts, cohorts, funding, ladder = (aligned(len(records), records.dtype) for records in self[:4])
         return State(accounts, cohorts, funding, ladder, self.history)
 
     def after(self, years: int) -> "State":

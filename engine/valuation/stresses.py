@@ -34,7 +34,7 @@ def stressed(company: Company, risk: str, points: Flags) -> Company:
         experience = base._replace(instant_lapse=leavers) if instant else base._replace(added_lapse=leavers)
     else:
         change = {"lapse_up": shocks.LAPSE_UP, "lapse_down": -shocks.LAPSE_DOWN}[risk]
-        experience = base._replace(lapse_change=change * points)
+        experience = base._replace(lapse_change=np.where(points, change, 0.0))
     return replace(company, experience=experience, stress=risk)
 
 

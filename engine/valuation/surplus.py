@@ -10,7 +10,7 @@ from engine.valuation.state import policyholder_liabilities
 def minimum_allocation(
     investment_return: float, guaranteed_interest: float, risk_part: float, other_part: float, share: float
 ) -> float:
-    """MindZV sections 4 to 8. A shortfall of interest eats into the other two parts, and never the reverse."""
+    """MindZV sections 4 to 8. A shortfall of interest eats into the other two parts, never the reverse."""
     shared = max(share * investment_return - guaranteed_interest, 0.0)
     return max(min(shared, investment_return - guaranteed_interest) + risk_part + other_part, 0.0)
 
@@ -41,7 +41,7 @@ def split_surplus(rules: Rules, last: Record, now: Record) -> None:
 
 @compiled
 def share_losses(accounts: Records, row: int, years: int) -> None:
-    """VAG section 140: policyholders bear a loss as they shared past surplus, from the RfB not yet declared."""
+    """VAG section 140: policyholders bear a loss as they shared past surplus, from the undeclared RfB."""
     now = accounts[row]
     for lane in range(LANES):
         now.terminal_kept[lane] = 1.0

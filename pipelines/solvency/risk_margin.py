@@ -11,7 +11,7 @@ from pipelines.solvency import leaves
 from pipelines.solvency.charges import given_charges
 from pipelines.study.keys import Study
 
-_MARGINS = {"total": "risk_margin"} | {risk: f"risk_margin_{risk}" for risk in LIFE_RISKS}
+_MARGINS = {"total": "risk_margin"} | {risk: f"risk_margin_{risk}" for risk in (*LIFE_RISKS, "lapse")}
 _RISKS = (*LIFE_RISKS, "lapse", "disability", "life", "health", "operational", "total")
 
 

@@ -30,7 +30,7 @@ def checks(cases: Mapping[str, Appraisal]) -> pl.DataFrame:
             "leakage_certain",
             ROUNDING,
             {name: abs(case.certain_leakage) / size for name, case in cases.items()},
-            "Assets less BEL and shareholder value in the certainty-equivalent scenario, over assets and premiums",
+            "Leakage in the certainty-equivalent scenario, over assets and future premiums",
         ),
         (
             "leakage_simulated",

@@ -90,7 +90,7 @@ class Plan:
         return future_charges(today, keys.method, keys.grid, valuer, self.segmentation, on_year), exposures
 
     def _reference_undertaking(self, valuer: Valuer) -> list[Appraisal]:
-        """It has no VA, no new business and no surplus funds (Article 38), so its stresses may need a rerun."""
+        """It has no VA, new business or surplus funds (Article 38), so its stresses may need a rerun."""
         if not (self.va or self.study.going_concern.enabled or self.study.surplus_funds.enabled):
             return [self.cases[case] for case in ("base", *LIFE_RISKS)]
         company = self.insurer.company(self.assets, self.basic)

@@ -15,7 +15,7 @@ REVALUATIONS = Table(
     "revaluations",
     "The value of the book, unstressed and under each stress, on the same random numbers.",
     (
-        text("case", "base, or a stress."),
+        text("case", "base, a stress, or static_lapse for the time value of options."),
         text("measure", "What is valued."),
         REPLICATE,
         amount("value", "The mean over the replicate's paths."),
@@ -34,7 +34,7 @@ RUN_OFF = Table(
 
 SERIES = Table(
     "series",
-    "The distribution over the paths of each metric, year by year.",
+    "The distribution of each metric over the paths, year by year; of a valuation, over its first 4,096.",
     (
         text("metric", "A column of the table paths."),
         YEAR,
@@ -51,7 +51,7 @@ METRICS = (
     rate("rate_10y", "The 10-year spot rate, compounded annually."),
     number("deflator", "Today's value of 1 paid in that year on that path."),
     rate("return_on_assets", "Investment return over book value."),
-    rate("crediting_rate", "Guaranteed interest and bonus."),
+    rate("crediting_rate", "The total yield declared; a policy gets this or its technical rate."),
     rate("average_guarantee", "The mean technical rate."),
     rate("surrender_rate", "By number of policies."),
     POLICY_COUNT,
@@ -89,7 +89,7 @@ SEGMENTS = Table(
         text("band", "A set of risk groups."),
         whole("rank", "The order in which the bands are added."),
         POLICY_COUNT,
-        amount("margin", "Surrender value less guaranteed best estimate."),
+        amount("margin", "Actuarial and bonus reserve less guaranteed best estimate."),
         amount("guarantee_change", "What the stress adds to the band's guaranteed best estimate."),
         amount("stand_alone", "The loss if this band alone is hit.", nullable=True),
         amount("cumulative", "The loss if all bands up to this one are hit.", nullable=True),
@@ -104,7 +104,7 @@ BREAKDOWN = Table(
         text("dimension", "product, technical_rate or a tag."),
         text("label", "The group within it."),
         POLICY_COUNT,
-        amount("statutory_reserve", "On the statutory balance sheet."),
+        amount("statutory_reserve", "Actuarial reserve, bonus reserve and terminal bonus fund."),
         amount("be_guaranteed", "Best estimate of the guaranteed cash flows."),
         amount("fdb", "Future discretionary benefits."),
         amount("bel", "The best estimate in all."),

@@ -1,0 +1,31 @@
+"""A figure that a paper prints, and how to find ours."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from pipelines.stages import Tables
+
+Results: TypeAlias = Mapping[str, Tables]  # by variant
+
+# Whether the figure was used in fitting the inputs that the paper leaves out. If so, agreement proves little.
+Basis: TypeAlias = Literal["independent", "fitted", "near_fitted", "input"]
+
+
+@dataclass(frozen=True)
+class Published:
+    figure: str
+    variant: str
+    value: float
+    tolerance: float | None  # None where no implementation is known to reproduce it, so none is claimed
+    basis: Basis
+    ours: Callable[[Tables], float]  # from that variant's tables, in the paper's units
+    versus: str | None = None  # a second variant, if the figure is this one's value less that one's
+
+    def reached(self, results: Results) -> float:
+        return self.ours(results[self.variant]) - (self.ours(results[self.versus]) if self.versus else 0.0)
+
+    def status(self, ours: float) -> str:
+        if self.tolerance is None:
+            return "not_reproduced"
+        return "holds" if abs(ours - self.value) <= self.tolerance else "fails"
