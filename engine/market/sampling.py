@@ -46,10 +46,11 @@ def _sobol_shocks(seed: int, horizon: int, blocks: range) -> Floats:
     # Guarantees bite when rates and equity fall together, so the very first dimension moves both.
     together, apart = leading[:, 0, RATE], leading[:, 0, EQUITY]
     together[:], apart[:] = _COS * together - _SIN * apart, _SIN * together + _COS * apart
-    shocks = normals[:, dimensions.size :].copy().reshape(len(blocks), horizon, -1)
+    shocks = np.empty((len(blocks), horizon, SHOCKS, LANES))
     for block in range(len(blocks)):
-        _steer(leading[block].reshape(len(components), -1), components, shocks[block])
-    return shocks.reshape(len(blocks), horizon, SHOCKS, LANES)
+        rest, gaps = normals[block, dimensions.size :], leading[block].reshape(_COMPONENTS, -1)
+        _steer(rest.reshape(horizon, -1), components, gaps, shocks[block].reshape(horizon, -1))
+    return shocks
 
 
 @lru_cache(maxsize=256)
@@ -69,27 +70,32 @@ def _principal_components(horizon: int) -> tuple[Floats, Ints]:
     precisions, vectors = eigh_tridiagonal(
         diagonal, -inverse_weights[:-1], select="i", select_range=(0, count - 1)
     )
-    components = (vectors * np.sign(vectors[0])).T  # the solver's signs differ between platforms
-    importance = np.outer(precisions**-0.5, _IMPORTANCE)
+    components = np.zeros((_COMPONENTS, horizon))  # a short horizon has fewer
+    components[:count] = (vectors * np.sign(vectors[0])).T  # the solver's signs differ between platforms
+    importance = np.outer(np.pad(precisions**-0.5, (0, _COMPONENTS - count)), _IMPORTANCE)
     ranks = np.argsort(np.argsort(-importance, axis=None, kind="stable"))
-    return np.ascontiguousarray(components), ranks.reshape(importance.shape)
+    return components, ranks.reshape(importance.shape)
 
 
 @compiled
-def _steer(leading: Floats, components: Floats, shocks: Floats) -> None:
-    """Set the components of shocks[year, shock and lane] to leading[component, Brownian motion and lane].
+def _steer(normals: Floats, components: Floats, leading: Floats, shocks: Floats) -> None:
+    """Fill shocks[year, shock and lane] with `normals`, but with `leading` as their principal components.
 
     Replacing a projection of independent normals by another normal leaves them independent normals, and
-    costs far less than building the path from all its components.
+    costs far less than building the path from all its components. leading[component, Brownian motion and
+    lane] is overwritten.
     """
     width = len(_IMPORTANCE) * LANES
-    for component in range(len(components)):
-        gap = leading[component].copy()
-        for year in range(len(shocks)):
+    for year in range(len(shocks)):
+        for component in range(_COMPONENTS):
             weight = components[component, year]
             for i in range(width):
-                gap[i] -= weight * shocks[year, i]
-        for year in range(len(shocks)):
-            weight = components[component, year]
-            for i in range(width):
-                shocks[year, i] += weight * gap[i]
+                leading[component, i] -= weight * normals[year, i]
+    for year in range(len(shocks)):
+        for i in range(width):
+            shock = normals[year, i]
+            for component in range(_COMPONENTS):
+                shock += components[component, year] * leading[component, i]
+            shocks[year, i] = shock
+        for i in range(width, SHOCKS * LANES):
+            shocks[year, i] = normals[year, i]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Floats
-from engine.compiler import LANES, compiled
+from engine.compiler import LANES, compiled, inlined
 from engine.monte_carlo import REPLICATES
 
 Words = NDArray[np.uint32]
@@ -107,7 +107,7 @@ def _scramble(words: Words, keys: Words) -> None:
         words[i] = _swap(_swap(x, 8, 0x00FF00FF), 16, 0x0000FFFF)
 
 
-@compiled
+@inlined
 def _swap(word: np.uint32, width: int, mask: int) -> np.uint32:
     """Exchange neighbouring groups of bits."""
     return np.uint32((word >> width) & mask | (word & mask) << width)
@@ -130,11 +130,11 @@ def normal_quantiles(words: Words, normals: Floats) -> None:
         normals[tail] = math.copysign(_quintic(_TAIL_ABOVE, depth) / _quintic(_TAIL_BELOW, depth), offset)
 
 
-@compiled
+@inlined
 def _from_median(word: np.uint32) -> float:
     return (float(word) + 0.5) * 2.0**-32 - 0.5
 
 
-@compiled
+@inlined
 def _quintic(c: tuple[float, ...], x: float) -> float:
     return ((((c[0] * x + c[1]) * x + c[2]) * x + c[3]) * x + c[4]) * x + c[5]

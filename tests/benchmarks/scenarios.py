@@ -18,7 +18,7 @@ from engine.market.scenarios import Market, Recipe, generate
 
 RECIPE = Recipe(Market(0.05, 0.008, 0.2, 0.1, 0.15, 0.0, 0.4), 4096, 1, "sobol", horizon=60, maturities=10)
 CURVE = vasicek_curve(r0=0.01, mean=0.04, speed=0.1, volatility=0.01)
-ROUNDS = 5
+ROUNDS = 9
 
 
 def ours() -> None:
