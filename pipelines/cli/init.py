@@ -7,7 +7,10 @@ import typer
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
-    source: Annotated[str, typer.Option("--from", metavar="STUDY", help="The study to start from.")] = "demo",
+    source: Annotated[
+        str | None,
+        typer.Option("--from", metavar="STUDY", help="Copy this study, in place of a plain starter."),
+    ] = None,
 ) -> None:
     """Write a commented study file and its input tables, ready to edit."""
     from pipelines.study.load import STUDY_FILE

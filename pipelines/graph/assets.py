@@ -10,35 +10,29 @@ from pipelines.graph.headlines import headlines, markdown
 from pipelines.graph.partitions import PARTITIONS
 from pipelines.graph.run import PUBLISH, Run
 
-# The group of each asset, what it does, and what its own checks prove.
+# What each asset does, and what its own checks prove.
 DESCRIPTIONS = {
     "ingest": (
-        "inputs",
         "The policies, assets, life tables and market rates, read and checked row by row.",
         "Any checks on the inputs beyond those that refuse a file.",
     ),
     "calibration": (
-        "market",
         "The risk-free curve to 150 years, with its volatility adjustment and interest shocks.",
         "The curve gives back the market rates that it was built from.",
     ),
     "scenarios": (
-        "market",
         "Scenarios for interest rates, equity and property, as a seeded recipe.",
         "Martingale tests: deflated bonds and indices are worth today's prices.",
     ),
     "projection": (
-        "valuation",
         "The book projected with profit sharing and surrender, unstressed and under each stress.",
         "The statutory balance sheet balances on every path, and no value leaks.",
     ),
     "solvency": (
-        "valuation",
         "The economic balance sheet, the standard formula, the risk margin, own funds and the ratio.",
         "The figures reconcile with the assets, the cash flows and book equity.",
     ),
     PUBLISH: (
-        "reporting",
         "The run folder, with inputs, results and lineage, and its rows in the DuckDB warehouse.",
         "Every variant has results.",
     ),
@@ -47,12 +41,12 @@ SCHEMA_CHECK = "Every table has the columns, types, ranges and keys of its pande
 
 
 def _asset(name: str, upstream: str | None) -> dg.AssetsDefinition:
-    group, description, proof = DESCRIPTIONS[name]
+    description, proof = DESCRIPTIONS[name]
 
     @dg.asset(
         name=name,
         description=description,
-        group_name=group,
+        group_name="valuation",  # one group, or the UI would fold the chain away
         deps=[upstream] if upstream else [],
         partitions_def=PARTITIONS,
         required_resource_keys={"run"},

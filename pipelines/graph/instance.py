@@ -11,6 +11,7 @@ LOCATION = "zillmer"
 # JSON is YAML. These hold no path, so the home folder can move.
 SETTINGS = {
     "telemetry": {"enabled": False},
+    "nux": {"enabled": False},  # the UI's invitation to sign up for a newsletter
     # Capturing the standard streams would start two more processes a run, and garble the progress display.
     "compute_logs": {
         "module": "dagster._core.storage.noop_compute_log_manager",

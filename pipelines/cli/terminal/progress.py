@@ -37,7 +37,7 @@ class Task:
 
     @property
     def time_left(self) -> str:
-        if self.remaining is None:
+        if not self.remaining:
             return ""
         return (
             f"{self.remaining / 60:.0f} min left" if self.remaining > 100 else f"{self.remaining:.0f} s left"
