@@ -47,7 +47,7 @@ class GoingConcern:
         if self._hits_new_business(company, "lapse_mass"):
             sales[0] *= 1 - shocks.MASS_LAPSE
         if self._hits_new_business(company, "lapse_up"):
-            # The option to conclude is shocked in the rate of not exercising it (Article 142).
+            # The shock to an option to conclude is on its non-exercise (Article 142).
             sales *= (
                 1 - shocks.shocked_lapse(1 - self.conclusion_rate, shocks.LAPSE_UP)
             ) / self.conclusion_rate

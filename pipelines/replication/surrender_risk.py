@@ -1,8 +1,9 @@
 """Burkhart (2018), Tables 3 and 7 to 13, in thousands of euros.
 
 The tolerances were fixed before this engine was written. They cover the gap that an independent
-implementation left, and about three standard deviations of the paper's own sampling noise. Figures that it did
-not compute (the shortcuts at the lower rates, the combined stress) take the tolerance of their nearest kin.
+implementation left, and about three standard deviations of the paper's own sampling noise. Figures that it
+did not compute (the shortcuts at the lower rates, the combined stress) take the tolerance of their nearest
+kin.
 """
 
 from collections.abc import Callable, Iterator

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from warehouse.tables.forecast import FORECAST_METRICS
 from warehouse.tables.spec import NOT_NEGATIVE, Table, amount, flag, number, rate, text, whole, years
 
 YEAR = years(
@@ -70,6 +71,7 @@ METRICS = (
     amount("raw_surplus", "Before the split with shareholders."),
     amount("policyholder_surplus", "The policyholders' part of it."),
     amount("shareholder_flow", "Paid to shareholders; negative where they pay in."),
+    *FORECAST_METRICS,
 )
 
 PATHS = Table(

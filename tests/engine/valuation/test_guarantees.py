@@ -1,4 +1,4 @@
-"""The guaranteed best estimate of single policies, against a plain calculation that shares no code with it."""
+"""The guaranteed best estimate of single policies, against a plain and separate calculation."""
 
 import pytest
 

@@ -51,7 +51,7 @@ def test_without_volatility_the_paths_are_the_curve_and_there_is_no_time_value(m
 
 def test_shareholders_finance_a_path_on_which_assets_run_out(tmp_path):
     """With a hundredth of the assets that it needs, the company still pays every guarantee."""
-    base = value(books.write(tmp_path, holdings=books.assets(5e5)))
+    base = value(books.write(tmp_path, [books.policy(), books.policy(start=2002)], books.assets(4e5)))
     assert base.simulation.history()["assets_mv"][1].max() < 0
     assert checks({"base": base})["passed"].all()
     assert base.own_funds.mean() < base.company.assets_mv - guarantees(base.company).value < 0

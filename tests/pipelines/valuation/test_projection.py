@@ -16,7 +16,7 @@ def file(tmp_path_factory):
 
 def test_each_breakdown_adds_up_to_the_total(file):
     tables = books.run(books.study(file, "surplus_funds.enabled=true", 'kind="best_estimate"'))
-    totals, figures = tables["breakdown"].group_by("dimension").sum(), books.figures(tables)
+    totals, figures = tables["breakdown"].drop("label").group_by("dimension").sum(), books.figures(tables)
     assert set(totals["dimension"]) == {"product", "technical_rate", "channel"}
     for name in ("be_guaranteed", "fdb", "bel"):
         assert totals[name].to_list() == pytest.approx([figures[name]] * 3)
