@@ -1,0 +1,89 @@
+"""The rates of one year on every path: its curves, their shocks, and the rates that the regulator derives."""
+
+import math
+
+import numpy as np
+
+from engine.arrays import Floats, Record
+from engine.compiler import LANES, compiled, inlined
+from engine.forecast.rules import MEMORY, Capital, Reserving, Sales
+from engine.forecast.state import BASIC, DOWN, UP, Workspace
+from engine.solvency.interest import shocked_down, shocked_up
+from engine.valuation.interest_reserve import next_reference_rate
+
+
+@inlined
+def discount_factor(rate: float, years: int) -> float:
+    """For up to 255 years, by squaring: unlike pow, that vectorises."""
+    growth, total = 1 + rate, 1.0
+    for bit in range(8):
+        total *= growth if years >> bit & 1 else 1.0
+        growth *= growth
+    return 1 / total
+
+
+@compiled
+def build_curves(
+    capital: Capital, rules: Reserving, volatility_adjustment: Floats, spot: Floats, work: Workspace
+) -> None:
+    """From spot[maturity, lane]. The VA is added after the shocks, and for liabilities only."""
+    extrapolated = np.empty((3, LANES))
+    for maturity in range(1, len(spot)):
+        for lane in range(LANES):
+            work.spot[BASIC, maturity, lane] = extrapolated[BASIC, lane] = spot[maturity, lane]
+        _shock(capital, maturity, spot[maturity], work.spot[UP, maturity], work.spot[DOWN, maturity])
+        if maturity > rules.last_liquid:
+            way = min((maturity - rules.last_liquid) / (rules.ufr_reached - rules.last_liquid), 1.0)
+            for lane in range(LANES):
+                line = (1 - way) * spot[rules.last_liquid, lane] + way * rules.ufr
+                extrapolated[BASIC, lane] = max(spot[maturity, lane], line)
+        _shock(capital, maturity, extrapolated[BASIC], extrapolated[UP], extrapolated[DOWN])
+        for curve in range(3):
+            for lane in range(LANES):
+                rate = extrapolated[curve, lane] + volatility_adjustment[maturity]
+                work.discount[curve, maturity, lane] = discount_factor(rate, maturity)
+
+
+@compiled
+def _shock(capital: Capital, maturity: int, rates: Floats, up: Floats, down: Floats) -> None:
+    shocks = capital.interest_shocks
+    for lane in range(LANES):
+        up[lane] = shocked_up(shocks, rates[lane], maturity) if capital.interest else rates[lane]
+        down[lane] = shocked_down(shocks, rates[lane], maturity) if capital.interest else rates[lane]
+
+
+@compiled
+def remember(past: Floats, newest: Floats) -> None:
+    """Drop the oldest row of past[MEMORY, lane]."""
+    for lane in range(LANES):
+        for age in range(MEMORY - 1):
+            past[age, lane] = past[age + 1, lane]
+        past[MEMORY - 1, lane] = newest[lane]
+
+
+@compiled
+def technical_rate(rules: Sales, mean_rate: float) -> float:
+    steps = math.floor((rules.share * mean_rate - rules.offset) / rules.step + 1e-9)
+    return min(max(rules.offset + steps * rules.step, rules.lowest), rules.highest)
+
+
+@compiled
+def observe_rates(
+    sales: Sales, reserving: Reserving, year: int, spot: Floats, past: Floats, last: Record, sheet: Record
+) -> None:
+    """The guarantee for new policies and the interest reserve's reference rate follow the mean 10-year rate.
+
+    The opening sheet comes with its own.
+    """
+    for lane in range(LANES):
+        sheet.rate_1y[lane], sheet.rate_10y[lane] = spot[1, lane], spot[10, lane]
+    if not year:
+        return
+    remember(past, spot[10])
+    for lane in range(LANES):
+        mean = 0.0
+        for age in range(MEMORY):
+            mean += past[age, lane] / MEMORY
+        sheet.technical_rate[lane] = technical_rate(sales, mean)
+        in_corridor = next_reference_rate(last.reference_rate[lane], spot[10, lane], mean)
+        sheet.reference_rate[lane] = in_corridor if reserving.corridor else mean

@@ -1,0 +1,112 @@
+"""Profit participation: the rate of the year, and the rates that a valuation expects in the years to come.
+
+Each way of expecting them fills `ahead[years].participation`, which is all that the valuation reads.
+"""
+
+import numpy as np
+
+from engine.arrays import Floats, Record, Records
+from engine.compiler import LANES, compiled, inlined
+from engine.forecast.curves import remember
+from engine.forecast.investing import share_of
+from engine.forecast.rules import MEMORY, Outlook, Participation
+from engine.forecast.state import BASIC, State, Tables, Workspace
+from engine.valuation.book import TOP_UP_YEARS
+
+# Gains and losses on equity and property are expected to be realised over this many years.
+REALISATION_YEARS = 10
+
+
+@inlined
+def _as_rate(rules: Participation, income: float, book_assets: float, accounts: float) -> float:
+    return rules.share * share_of(income, book_assets if rules.on_book_assets else accounts)
+
+
+@compiled
+def declare(rules: Participation, past: Floats, last: Record, sheet: Record) -> None:
+    """A share of the year's income, as a rate on last year's accounts or book assets, and then smoothed."""
+    earned = np.empty(LANES)
+    for lane in range(LANES):
+        income = sheet.current_income[lane] + sheet.amortisation[lane] - sheet.write_downs[lane]
+        if rules.statutory_income:
+            income += sheet.write_ups[lane] + last.realised_gains[lane] - last.reserve_change[lane]
+        earned[lane] = _as_rate(rules, income, last.assets_book[lane], last.accounts[lane])
+    remember(past, earned)
+    for age in range(MEMORY - rules.smoothing_years, MEMORY):
+        for lane in range(LANES):
+            sheet.participation_rate[lane] += past[age, lane] / rules.smoothing_years
+
+
+@compiled
+def expect(
+    rules: Participation, tables: Tables, state: State, work: Workspace, last: Record, sheet: Record
+) -> None:
+    """`sheet` has its book values, but no market value of liabilities yet."""
+    rates = np.zeros((MEMORY + len(tables.trend) - 1, LANES))
+    for age in range(MEMORY):
+        for lane in range(LANES):
+            rates[age, lane] = state.participation[age, lane]
+    # From here, rates[now + years] is earned that many years ahead.
+    now = MEMORY - 1
+    if rules.outlook == Outlook.TREND:
+        _extend_trend(tables.trend, state.participation, rates[now:])
+    else:
+        _follow_assets(rules, tables.classes, state.positions, work.discount[BASIC], last, sheet, rates[now:])
+    for years in range(1, len(tables.trend)):
+        expected = work.ahead[years].participation
+        expected[:] = 0.0
+        for back in range(rules.smoothing_years):
+            for lane in range(LANES):
+                expected[lane] += rates[now + years - back, lane] / rules.smoothing_years
+
+
+def trend_weights(years: int) -> Floats:
+    """[years ahead from 0, MEMORY]: a least-squares line in log time, as weights on the past rates."""
+    past, ahead = np.log(np.arange(1, MEMORY + 1)), np.log(MEMORY + np.arange(years + 1))
+    return np.ascontiguousarray(np.vander(ahead, 2) @ np.linalg.pinv(np.vander(past, 2)))
+
+
+@compiled
+def _extend_trend(weights: Floats, past: Floats, rates: Floats) -> None:
+    """Kubitza, Berdin and Gründl (2019), appendix A. Policyholders bear no loss, so it enters as 0."""
+    for years in range(1, len(rates)):
+        for age in range(MEMORY):
+            for lane in range(LANES):
+                rates[years, lane] += weights[years, age] * max(past[age, lane], 0.0)
+
+
+@compiled
+def _follow_assets(
+    rules: Participation,
+    classes: Records,
+    positions: Records,
+    discount: Floats,
+    last: Record,
+    sheet: Record,
+    rates: Floats,
+) -> None:
+    """Book assets earn the forward rate, and their unrealised gains or losses come in as level amounts.
+
+    That income is worth just what the assets are, so no spread or risk premium is counted in advance.
+    """
+    annuity, hidden = np.zeros((len(rates), LANES)), np.zeros((len(rates), LANES))
+    for years in range(1, len(rates)):
+        for lane in range(LANES):
+            annuity[years, lane] = annuity[years - 1, lane] + discount[years, lane]
+    # By the year in which each amount ends.
+    for asset in classes:
+        for index, position in enumerate(positions[asset.first : asset.stop]):
+            years = index + 1 if asset.is_bond else REALISATION_YEARS
+            for lane in range(LANES):
+                hidden[years, lane] += (position.market[lane] - position.book[lane]) / annuity[years, lane]
+    if rules.statutory_income:
+        for lane in range(LANES):
+            hidden[TOP_UP_YEARS, lane] += last.interest_reserve[lane] / annuity[TOP_UP_YEARS, lane]
+
+    level = np.zeros(LANES)
+    for years in range(len(rates) - 1, 0, -1):
+        for lane in range(LANES):
+            level[lane] += hidden[years, lane]
+            forward = discount[years - 1, lane] / discount[years, lane] - 1
+            income = forward * (sheet.assets_book[lane] - last.interest_reserve[lane]) + level[lane]
+            rates[years, lane] = _as_rate(rules, income, sheet.assets_book[lane], sheet.accounts[lane])

@@ -1,0 +1,179 @@
+"""A forecast from start to end: lay the insurer out for the kernel, run the paths, and sum them up."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from engine.arrays import Floats, Records
+from engine.compiler import LANES
+from engine.forecast import cohorts, portfolio
+from engine.forecast.accounts import roll_forward_errors
+from engine.forecast.cohorts import Cohort
+from engine.forecast.curves import technical_rate
+from engine.forecast.economy import Economy, Paths
+from engine.forecast.fire_sales import FireSales
+from engine.forecast.metrics import path_metrics
+from engine.forecast.participation import trend_weights
+from engine.forecast.portfolio import AssetClass
+from engine.forecast.rules import MEMORY, Rules, plain
+from engine.forecast.state import COHORT_RESULT, SHEET, State, Tables, Workspace, aligned_copy
+from engine.forecast.stresses import stress_table
+from engine.forecast.summary import Summary
+from engine.forecast.year import run_block
+from engine.market.curve import LAST_MATURITY
+from engine.market.sampling import Sampling
+from engine.market.scenarios import SHARD_BLOCKS, whole_blocks
+from engine.monte_carlo import map_shards
+from engine.valuation.book import TOP_UP_YEARS
+
+QUANTILES = (0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Insurer:
+    """`cohorts` holds those in force and then, in order of sale, those to come."""
+
+    rules: Rules
+    classes: tuple[AssetClass, ...]
+    cohorts: tuple[Cohort, ...]
+    past_rates_10y: Floats  # the last MEMORY years, oldest first, up to year 0
+    past_participation: Floats  # the same
+    modules: frozenset[str]  # of the standard formula
+    permanent_mass_lapse: bool = False
+    asset_scale: float = 1.0  # on every holding
+    reference_rate: float | None = None  # of the interest reserve; by default the mean of the past rates
+    past_premiums: float = 0.0  # of year 0, for operational risk
+    volatility_adjustment: Floats = field(default_factory=lambda: np.zeros(LAST_MATURITY))  # by maturity
+
+
+class Series(NamedTuple):
+    """One metric by year from 0; NaN where no path has a value."""
+
+    mean: Floats
+    std_error: Floats
+    quantiles: Floats  # [year, QUANTILES]
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    series: dict[str, Series]
+    paths: dict[str, Floats]  # [path, year], for the first few
+    cohorts: Records  # [year, cohort] of COHORT_RESULT
+    roll_forward_errors: dict[str, float]
+    sector_scale: float
+
+
+class Kernel:
+    """An insurer in the kernel's form."""
+
+    def __init__(self, insurer: Insurer) -> None:
+        self.rules = plain(insurer.rules)
+        classes, self._positions = portfolio.lay_out(insurer.classes, insurer.modules, insurer.asset_scale)
+        self._cohorts, terms = cohorts.lay_out(insurer.cohorts, insurer.past_participation[-1])
+        self.maturities = max(
+            TOP_UP_YEARS,
+            insurer.rules.surrender.band_term,
+            *(len(asset.held.face) for asset in insurer.classes),
+            *(cohort.ends - max(cohort.sold, 0) for cohort in insurer.cohorts),
+        )
+        stresses = stress_table(insurer.modules, permanent_mass_lapse=insurer.permanent_mass_lapse)
+        adjustment = np.append(0.0, insurer.volatility_adjustment)
+        self._tables = Tables(classes, terms, stresses, adjustment, trend_weights(self.maturities))
+        self._past = np.array([insurer.past_rates_10y, insurer.past_participation], dtype=float)
+        if self._past.shape != (2, MEMORY):
+            raise ValueError(f"the past rates and participation rates should each have {MEMORY} years")
+
+        mean_rate = float(self._past[0].mean())
+        self._opening = np.zeros((), SHEET)
+        self._opening["technical_rate"] = technical_rate(self.rules.sales, mean_rate)
+        self._opening["reference_rate"] = (
+            mean_rate if insurer.reference_rate is None else insurer.reference_rate
+        )
+        self._opening["participation_rate"] = insurer.past_participation[-1]
+        self._opening["premiums"] = insurer.past_premiums
+
+    def run(self, paths: Paths) -> tuple[Records, Records]:
+        """sheets[block, year], and the sums over all paths by [year, cohort]."""
+        sheets = aligned_copy(np.zeros(paths.spot.shape[:2], SHEET))
+        sheets[:, 0] = self._opening
+        sums = np.zeros((sheets.shape[1], len(self._cohorts)), COHORT_RESULT)
+        work = Workspace.empty(self.maturities, len(self._tables.stresses))
+        for spot, moves, block in zip(paths.spot, paths.moves, sheets, strict=True):
+            rates, participation = np.repeat(self._past[..., None], LANES, axis=-1)
+            state = State(
+                aligned_copy(self._positions), aligned_copy(self._cohorts), block, rates, participation
+            )
+            run_block(self.rules, self._tables, spot, moves, state, work, sums)
+        return sheets, sums
+
+
+def opening_sheet(insurer: Insurer, economy: Economy) -> dict[str, float]:
+    """Both balance sheets and the SCR in year 0, by the fields of SHEET."""
+    kernel = Kernel(insurer)
+    no_shocks = np.zeros((1, 0, len(economy.correlations), LANES))
+    sheets, _ = kernel.run(economy.paths(no_shocks, kernel.maturities))
+    return {name: float(sheets[name][0, 0, 0]) for name in SHEET.names or ()}
+
+
+def with_solvency_ratio(insurer: Insurer, economy: Economy, ratio: float) -> Insurer:
+    """With all holdings scaled so that it opens at that ratio."""
+
+    def surplus(scale: float) -> float:
+        sheet = opening_sheet(replace(insurer, asset_scale=scale), economy)
+        return sheet["own_funds"] - ratio * sheet["scr"]
+
+    sheet = opening_sheet(replace(insurer, asset_scale=1.0), economy)
+    no_funds = 1 - sheet["own_funds"] / sheet["assets_mv"]
+    if no_funds <= 0 or surplus(100 * no_funds) < 0:
+        raise ValueError(f"no amount of these assets gives a solvency ratio of {ratio:.0%}")
+    return replace(insurer, asset_scale=brentq(surplus, 0.5 * no_funds, 100 * no_funds, rtol=1e-13))
+
+
+def forecast(
+    insurer: Insurer,
+    economy: Economy,
+    *,
+    paths: int,
+    seed: int,
+    sampling: Sampling = "sobol",
+    fire_sales: FireSales = FireSales(),  # noqa: B008
+    kept_paths: int = 0,
+    threads: int | None = None,
+    on_done: Callable[[int, int], None] | None = None,
+) -> Forecast:
+    """Over the years of the economy's rate model. Paths are rounded up to whole blocks."""
+    kernel, paths, years = Kernel(insurer), whole_blocks(paths), economy.rates.years
+    scale = fire_sales.scale(opening_sheet(insurer, economy))
+    prices = economy.rates.median_curve(0).prices(years)
+
+    def run(blocks: range) -> tuple[dict[str, Floats], Records, dict[str, float]]:
+        sheets, sums = kernel.run(economy.paths(economy.shocks(sampling, seed, blocks), kernel.maturities))
+        return path_metrics(sheets, prices, fire_sales, scale), sums, roll_forward_errors(sheets)
+
+    blocks = range(paths // LANES)
+    shards = [blocks[start : start + SHARD_BLOCKS] for start in blocks[::SHARD_BLOCKS]]
+    kept: list[dict[str, Floats]] = []
+    cohort_means = np.zeros((years + 1, len(insurer.cohorts)), COHORT_RESULT)
+    worst: dict[str, float] = {}
+    for shard, (metrics, sums, errors) in zip(shards, map_shards(run, shards, threads, on_done), strict=True):
+        values = np.concatenate([metric.T for metric in metrics.values()])
+        if not shard.start:
+            summary = Summary(len(values), paths)
+        summary.add(values)
+        if shard.start * LANES <= kept_paths:
+            kept.append(metrics)
+        cohort_means.view(float)[:] += sums.view(float) / paths
+        worst = {name: max(error, worst.get(name, 0.0)) for name, error in errors.items()}
+
+    parts = (summary.means(), summary.standard_errors(), summary.quantiles(QUANTILES))
+    by_metric = zip(*(np.split(part, len(metrics)) for part in parts), strict=True)
+    return Forecast(
+        series={name: Series(*rows) for name, rows in zip(metrics, by_metric, strict=True)},
+        paths={name: np.concatenate([shard[name] for shard in kept])[:kept_paths] for name in metrics},
+        cohorts=cohort_means,
+        roll_forward_errors=worst,
+        sector_scale=scale,
+    )
