@@ -13,6 +13,7 @@ from engine.market.hull_white import vasicek_curve
 from engine.market.smith_wilson import Instruments
 from pipelines.curves.record import Record
 from pipelines.errors import Fault, InputError
+from pipelines.forecast.markets import rate_model
 from pipelines.stages import Tables
 from pipelines.study.keys import Study
 
@@ -54,6 +55,11 @@ class Quotes:
             return cls(
                 study, record, "the Vasicek model", False, years, curve.spot_rates, {}, {}, np.empty(0)
             )
+
+        if study.curve_is_modelled():
+            rates = rate_model(study, None).median_curve(0).spot_rates
+            years = np.arange(1, LAST_MATURITY + 1)
+            return cls(study, record, "the forecast's rate model", False, years, rates, {}, {}, np.empty(0))
 
         table = tables["quotes"].sort("maturity")
         quoted = table.filter(pl.col("quote") != "spot_with_va")

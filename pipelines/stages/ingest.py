@@ -28,7 +28,8 @@ TABLES = {"policies": POLICIES, "assets": ASSETS, "curve": CURVE, "swaps": SWAPS
 
 def run(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFrame]:
     inputs = read_inputs(study, progress)
-    check_opening(study, inputs)
+    if study.inputs.policies:
+        check_opening(study, inputs)
     return inputs
 
 
@@ -60,13 +61,13 @@ def read_inputs(study: Study, progress: Progress) -> dict[str, pl.DataFrame]:
         raise InputError(faults)
     if rates := read.get("curve") or read.get("swaps"):
         quotes = table_quotes(rates)
-    return {
-        **policy_tables(read["policies"]),
-        "assets": asset_table(read["assets"]),
-        "mortality": mortality_table(study, products, read),
-        **quotes,
-        "input_files": pl.DataFrame(files),
-    }
+    # A forecast may build its book, its assets and its curve from keys.
+    results = quotes | ({"input_files": pl.DataFrame(files)} if files else {})
+    if "policies" in read:
+        results |= policy_tables(read["policies"]) | {"mortality": mortality_table(study, products, read)}
+    if "assets" in read:
+        results["assets"] = asset_table(read["assets"])
+    return results
 
 
 @contextmanager

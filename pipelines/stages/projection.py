@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from pipelines.forecast.stages import project
 from pipelines.stages import Progress, Tables
 from pipelines.study.keys import Study
 from pipelines.valuation import checks, details, revaluations
@@ -9,6 +10,8 @@ from pipelines.valuation.plan import Plan
 
 
 def run(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFrame]:
+    if study.kind == "forecast":
+        return project(study, tables, progress)
     plan = Plan(study, tables, progress)
     cases = plan.cases
     results = {

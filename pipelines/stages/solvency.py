@@ -14,6 +14,8 @@ from pipelines.study.keys import Study
 
 
 def run(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFrame]:
+    if study.kind == "forecast":
+        return {}  # its kernel has aggregated on every path
     progress("Aggregating", 0, 1)
     basic = curve(tables, "basic")
     base = holdings(tables, basic)

@@ -8,18 +8,19 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
+from pipelines.study.forecast_keys import Forecast, LogLogKeys, ProbitKeys
 from pipelines.study.section import Amount, Correlation, Factor, PathCount, Rate, Section, Share, Years
 
 
 class Inputs(Section):
     """Input tables: CSV, xlsx or Parquet. Paths are relative to the study file."""
 
-    policies: Path
-    """Model points."""
-    assets: Path
-    """Bonds, equity, property and cash."""
-    mortality: Path
-    """First-order mortality, for every product without a table of its own."""
+    policies: Path | None = None
+    """Model points. Required, but a forecast can build its book from history."""
+    assets: Path | None = None
+    """Bonds, equity, property and cash. Required with `policies`."""
+    mortality: Path | None = None
+    """First-order mortality, for every product without a table of its own. Required with `policies`."""
     curve: Path | None = None
     """Spot rates without volatility adjustment, or EIOPA's monthly workbook."""
     swaps: Path | None = None
@@ -103,8 +104,8 @@ class Lapse(Section):
 
     rates: Annotated[tuple[Share, ...], Field(min_length=1)] = (0.083, 0.073, 0.063, 0.053, 0.043, 0.033)
     """By policy year; the last one holds from there on."""
-    dynamic: Literal["none", "band"] = "band"
-    """How surrender reacts to the market rate less the policy's yield."""
+    dynamic: Literal["none", "band", "log_log", "probit"] = "band"
+    """How surrender reacts to the market rate less the policy's yield. The last two are for forecasts."""
     reference_term: Years = 5
     """Maturity of the market rate that policyholders watch."""
     tolerance: Annotated[float, Field(ge=0, le=0.25)] = 0.015
@@ -123,6 +124,8 @@ class Lapse(Section):
     """The order in which the search adds bands: by their own effect, or by technical rate and remaining term."""
     search_paths: PathCount = 512
     """Paths for the search, at most `scenarios.paths`. The chosen segment is revalued on all."""
+    probit: ProbitKeys = ProbitKeys()
+    log_log: LogLogKeys = LogLogKeys()
 
 
 class Annuities(Section):
@@ -427,13 +430,13 @@ class Study(Section):
     """Results are filed under it."""
     description: str = ""
     """One line on what the study is for."""
-    kind: Literal["best_estimate", "solvency"] = "solvency"
-    """The value of the book alone, or its capital requirement too."""
+    kind: Literal["best_estimate", "solvency", "forecast"] = "solvency"
+    """The value of the book alone; its capital requirement too; or how it fares over the coming years."""
     valuation_date: date
     """The date of the tables and the curve."""
     regime: Literal["2016", "2027"] | None = None
     """Solvency II before or from 30 January 2027. By default the one in force on the valuation date."""
-    inputs: Inputs
+    inputs: Inputs = Inputs()
     files: Files = Files()
     curve: CurveKeys = CurveKeys()
     mortality: Mortality = Mortality()
@@ -449,8 +452,14 @@ class Study(Section):
     going_concern: GoingConcern = GoingConcern()
     risk_margin: RiskMargin = RiskMargin()
     solvency: Solvency = Solvency()
+    forecast: Forecast = Forecast()
     output: Output = Output()
     compute: Compute = Compute()
+
+    def curve_is_modelled(self) -> bool:
+        """Whether a forecast without market rates opens on its own rate model's curve."""
+        own = self.kind == "forecast" and self.forecast.rates.model in ("vasicek", "hull_white")
+        return own and not (self.inputs.curve or self.inputs.swaps or self.scenarios.rates.model == "vasicek")
 
     def regime_name(self) -> str:
         return self.regime or ("2027" if self.valuation_date >= date(2027, 1, 30) else "2016")

@@ -12,13 +12,15 @@ from pipelines.errors import Fault, InputError
 from pipelines.readers import limits
 from pipelines.spelling import nearest, suggestion
 from pipelines.study.keys import Study
-from pipelines.study.layers import Key, Layer, merge, override_layer, read_layer
+from pipelines.study.layers import Key, Layer, Tree, merge, override_layer, read_layer
 from pipelines.study.outline import all_keys
 from pipelines.study.rules import conflicts
 
 BUNDLED = Path(__file__).resolve().parents[1] / "studies"
 STUDY_FILE = "study.toml"
 BASE = "base"
+# The key by which a variant starts from another, and not from the study itself.
+EXTENDS = "extends"
 # A run is filed under these, so its variants share them.
 SHARED_KEYS = ("name", "kind", "valuation_date")
 
@@ -42,7 +44,18 @@ def load_study(source: str, overrides: Sequence[str] = (), variants: Sequence[st
     whole = read_layer(path, source if Path(source).is_file() else str(path))
     base = replace(whole, keys={key: value for key, value in whole.keys.items() if key != "variants"})
     faults: list[Fault] = []
-    stacks = {BASE: [base]} | {name: [base, layer] for name, layer in _variant_layers(whole, faults)}
+    stacks = {BASE: [base]}
+    for name, layer in _variant_layers(whole, faults):
+        parent = layer.keys.get(EXTENDS, BASE)
+        if not isinstance(parent, str) or parent not in stacks:
+            faults.append(
+                layer.fault((EXTENDS,), f"name a variant above this one; {suggestion(str(parent), stacks)}")
+            )
+            parent = BASE
+        stacks[name] = [
+            *stacks[parent],
+            replace(layer, keys={k: v for k, v in layer.keys.items() if k != EXTENDS}),
+        ]
     faults += [
         Fault("--variant", f"the study has no variant {name!r}; {suggestion(name, stacks)}")
         for name in variants
@@ -102,16 +115,33 @@ def _variant_layers(whole: Layer, faults: list[Fault]) -> Iterator[tuple[str, La
 
 
 def _resolve(stack: Sequence[Layer]) -> Study:
+    merged = merge(stack)
+    missing = [_blame(stack[:1], [key], "this key is required") for key in _missing_inputs(merged)]
     try:
-        study = Study.model_validate(merge(stack))
+        study = Study.model_validate(merged)
     except ValidationError as error:
-        raise InputError(_faults(error, stack)) from None
+        raise InputError([*missing, *_faults(error, stack)]) from None
+    if missing:
+        raise InputError(missing)
     faults = [
         _blame(stack, [tuple(key.split(".")) for key in keys], cause) for keys, cause in conflicts(study)
     ]
     if faults:
         raise InputError(faults)
     return study
+
+
+def _missing_inputs(keys: Tree) -> list[Key]:
+    """A forecast that builds its book from history can do without tables."""
+    inputs = keys.get("inputs", {})
+    if not isinstance(inputs, dict):
+        return []
+    if str(keys.get("kind")).strip().casefold() == "forecast":
+        if "policies" not in inputs:
+            return []
+    elif "inputs" not in keys:
+        return [("inputs",)]
+    return [("inputs", role) for role in ("policies", "assets", "mortality") if role not in inputs]
 
 
 def _blame(stack: Sequence[Layer], keys: Sequence[Key], cause: str) -> Fault:
@@ -146,6 +176,7 @@ def _faults(error: ValidationError, stack: Sequence[Layer]) -> Iterator[Fault]:
 
 def _unknown(key: Key) -> str:
     known = all_keys()
+    key = key[:2] + key[3:] if key[:2] == ("forecast", "classes") else key  # without the class's name
     siblings = [other[-1] for other in known if other[:-1] == key[:-1]]
     siblings += ["variants"] if len(key) == 1 and key != ("variants",) else []
     elsewhere = [".".join(other) for other in known if other[-1] == key[-1]]

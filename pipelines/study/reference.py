@@ -24,6 +24,10 @@ A variant overrides any keys but `name`, `kind` and `valuation_date`. The study 
 ```toml
 [variants.calm_markets]
 scenarios.rates.volatility = 0.005
+
+[variants.calm_markets_2027]
+extends = "calm_markets"  # start from a variant above, in place of the study itself
+regime = "2027"
 ```
 
 `--set KEY=VALUE` takes a dotted key and applies to every variant. A path given there is relative to the

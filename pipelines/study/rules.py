@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from pipelines.spelling import suggestion
+from pipelines.study.forecast_rules import forecast_conflicts
 from pipelines.study.keys import Inputs, Study
 
 # The keys that clash, the one to point at first, and why.
@@ -12,6 +13,10 @@ Conflict = tuple[tuple[str, ...], str]
 def conflicts(study: Study) -> Iterator[Conflict]:
     yield from _market(study)
     yield from _company(study)
+    if study.kind == "forecast":
+        yield from forecast_conflicts(study)
+    elif study.lapse.dynamic in ("log_log", "probit"):
+        yield ("lapse.dynamic",), 'this rule is for forecasts; a valuation takes "band" or "none"'
     for key in ("sheets", "columns", "defaults", "values"):
         for role in getattr(study.files, key):
             if role not in Inputs.model_fields:
@@ -24,7 +29,7 @@ def _market(study: Study) -> Iterator[Conflict]:
     vasicek = scenarios.rates.model == "vasicek"
     if inputs.curve and inputs.swaps:
         yield ("inputs.swaps", "inputs.curve"), "give inputs.curve or inputs.swaps, not both"
-    if not (vasicek or inputs.curve or inputs.swaps):
+    if not (vasicek or inputs.curve or inputs.swaps or study.curve_is_modelled()):
         yield ("inputs", "scenarios.rates.model"), "give inputs.curve or inputs.swaps"
     for key in ("r0", "mean"):
         if vasicek and getattr(scenarios.rates, key) is None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from pipelines.cli.terminal.forecast import forecast_tables
 from pipelines.cli.terminal.tables import printable, render
 from pipelines.summary.bridge import ratio_steps
 from pipelines.summary.statements import HEADLINES, STATEMENTS, Line
@@ -59,6 +60,9 @@ def summary(run: RunFolder) -> str:
     variants = list(figures.values)
     title = f"{printable(record['study'])}: {record['kind'].replace('_', ' ')} at {record['valuation_date']}"
     parts = ["\n".join([title, *_wrapped(run.table("variants")["description"][0])])]
+    if record["kind"] == "forecast":
+        parts[0] += f"\nAmounts in {figures.unit}. The columns +/- hold Monte Carlo standard errors."
+        return "\n\n".join([*parts, *forecast_tables(run, figures), _checks(run)])
     if variants:
         parts[0] += f"\nAmounts in {figures.unit}. The columns +/- hold Monte Carlo standard errors."
         parts += _statements(figures, variants if len(variants) <= SIDE_BY_SIDE else variants[:1])
