@@ -31,6 +31,17 @@ def ratio_steps(before: Figures, after: Figures) -> dict[str, float]:
     return {label: change / before["scr"] for label, change in steps.items()}
 
 
+def rounded_steps(before: Figures, after: Figures) -> dict[str, int]:
+    """In tenths of a point, rounded so that the printed steps add up too."""
+    steps = {label: 1000 * step for label, step in ratio_steps(before, after).items()}
+    rounded = {label: round(step) for label, step in steps.items()}
+    start, end = (round(10 * round(100 * figures["solvency_ratio"], 1)) for figures in (before, after))
+    while gap := end - start - sum(rounded.values()):
+        direction = 1 if gap > 0 else -1
+        rounded[max(steps, key=lambda label: direction * (steps[label] - rounded[label]))] += direction
+    return rounded
+
+
 def _changes(
     before: Figures, after: Figures, total: str, parts: Mapping[str, tuple[str, int]], rest: str
 ) -> dict[str, float]:

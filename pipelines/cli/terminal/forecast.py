@@ -1,83 +1,29 @@
 """What `zillmer run` prints for a forecast."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-import polars as pl
-
-from pipelines.cli.terminal.tables import printable, render
+from pipelines.cli.terminal.tables import render
+from pipelines.summary.figures import Figures
+from pipelines.summary.forecast import OPENING, OUTCOMES, cells, course
 from warehouse.runs import RunFolder
 
-if TYPE_CHECKING:
-    from pipelines.cli.terminal.summary import Figures
-
 IN_DETAIL = 6  # variants; the table at the end has them all
-YEARS_SHOWN = (0, 1, 2, 3, 5, 7, 10, 15, 20, 30, 40, 60)
-
-# Label, metric, column of `series`, and decimals in per cent; None for an amount.
-COURSE = (
-    ("10-year rate", "rate_10y", "p50", 2),
-    ("Return on assets", "return_on_assets", "p50", 2),
-    ("Crediting rate", "crediting_rate", "p50", 2),
-    ("Surrender rate", "surrender_rate", "p50", 1),
-    ("Free cash flow", "free_cash_flow", "p50", None),
-    ("Own funds", "own_funds", "p50", None),
-    ("Book capital ratio", "capital_ratio_book", "p50", 1),
-    ("Solvency ratio", "solvency_ratio", "p50", 0),
-    ("  5% quantile", "solvency_ratio", "p05", 0),
-    ("Paths defaulted", "defaulted", "mean", 1),
-)
-OPENING = {
-    "assets_mv": "Assets at market value",
-    "bel": "Best estimate",
-    "valuation_bel": "  by the full valuation",
-    "valuation_gap": "  gap",
-    "risk_margin": "Risk margin",
-    "own_funds": "Own funds",
-    "scr": "SCR",
-    "solvency_ratio": "Solvency ratio",
-}
-OUTCOMES = {
-    "default_probability": "Default",
-    "scr_breach_probability": "Below SCR",
-    "assets_sold": "Assets sold",
-    "fire_sale_cost": "Fire sale cost",
-    "dividends": "Dividends",
-}
-RATIOS = ("solvency_ratio", "default_probability", "scr_breach_probability", "assets_sold")
 
 
-def forecast_tables(run: RunFolder, figures: "Figures") -> Iterator[str]:
-    def cells(figure: str, variant: str) -> list[str]:
-        value, error = figures.values[variant].get(figure), figures.errors[variant].get(figure)
-        decimals = 1 if figure in RATIOS else None
-        return [_shown(value, decimals, figures.scale), _shown(error or None, decimals, figures.scale)]
-
+def forecast_tables(run: RunFolder, figures: Figures) -> Iterator[str]:
     variants, series = list(figures.values), run.table("series")
     first = variants[0]
     rows = [
-        [label, *cells(figure, first)] for figure, label in OPENING.items() if figure in figures.values[first]
+        [label, *cells(figures, figure, first)]
+        for figure, label in OPENING.items()
+        if figure in figures.values[first]
     ]
     yield render(["Opening", first, "+/-"], rows)
     for variant in variants[: IN_DETAIL if len(variants) <= IN_DETAIL else 1]:
-        yield _course(variant, series.filter(variant=variant), figures.scale)
+        years, rows = course(series.filter(variant=variant), figures.scale)
+        yield render([f"{variant}: medians in year", *years], rows)
     header = ["Mean at the horizon", *(cell for label in OUTCOMES.values() for cell in (label, "+/-"))]
-    yield render(
-        header, ([name, *(cell for figure in OUTCOMES for cell in cells(figure, name))] for name in variants)
-    )
-
-
-def _course(variant: str, series: pl.DataFrame, scale: float) -> str:
-    horizon = series["year"].to_numpy().max()
-    years = [*(year for year in YEARS_SHOWN if year < horizon), horizon]
-    rows = []
-    for label, metric, column, decimals in COURSE:
-        values = dict(series.filter(metric=metric).select("year", column).iter_rows())
-        rows.append([label, *(_shown(values.get(year), decimals, scale) for year in years)])
-    return render([f"{printable(variant)}: medians in year", *map(str, years)], rows)
-
-
-def _shown(value: float | None, decimals: int | None, scale: float) -> str:
-    if value is None:
-        return ""
-    return f"{value / scale:z,.1f}" if decimals is None else f"{value:z,.{decimals}%}"
+    rows = [
+        [name, *(cell for figure in OUTCOMES for cell in cells(figures, figure, name))] for name in variants
+    ]
+    yield render(header, rows)

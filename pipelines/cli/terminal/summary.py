@@ -1,58 +1,18 @@
 """What `zillmer run` prints."""
 
-import json
 import textwrap
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import polars as pl
 
 from pipelines.cli.terminal.forecast import forecast_tables
 from pipelines.cli.terminal.tables import printable, render
-from pipelines.summary.bridge import ratio_steps
-from pipelines.summary.statements import HEADLINES, STATEMENTS, Line
+from pipelines.summary.bridge import rounded_steps
+from pipelines.summary.figures import SIDE_BY_SIDE, Figures
+from pipelines.summary.statements import HEADLINES, STATEMENTS
 from warehouse.runs import RunFolder
 
-SIDE_BY_SIDE = 4  # variants; more get a row each
 WIDTH = 110
-
-
-@dataclass(frozen=True)
-class Figures:
-    """A run's figures by variant, and the unit that suits their size."""
-
-    values: dict[str, dict[str, float]]
-    errors: dict[str, dict[str, float | None]]
-    scale: float
-    unit: str
-
-    @classmethod
-    def of(cls, run: RunFolder) -> "Figures":
-        operands = run.table("derivations").select("variant", figure="operand", value="operand_value")
-        table = pl.concat([run.table("figures"), operands], how="diagonal")
-        table = table.unique(["variant", "figure"], keep="first", maintain_order=True)
-        parts = {str(name): rows for (name,), rows in table.group_by("variant", maintain_order=True)}
-        values, errors = (
-            {name: dict(rows.select("figure", column).iter_rows()) for name, rows in parts.items()}
-            for column in ("value", "std_error")
-        )
-        size = max((abs(own.get("assets_mv", 0)) for own in values.values()), default=0)
-        scale, word = (1e6, " million") if size >= 1e8 else (1e3, " thousand") if size >= 1e5 else (1, "")
-        currency = json.loads(run.table("settings").filter(key="curve.currency")["value"][0])
-        return cls(values, errors, scale, currency + word)
-
-    def has(self, line: Line, variants: Sequence[str]) -> bool:
-        found = [self.values[name][line.figure] for name in variants if line.figure in self.values[name]]
-        return any(found) if line.optional else bool(found)
-
-    def cells(self, line: Line, variant: str) -> tuple[str, str]:
-        """The value and its standard error. A figure that is not simulated has none."""
-        if (value := self.values[variant].get(line.figure)) is None:
-            return "", ""
-        factor, sign = (100, "%") if line.is_ratio else (1 / self.scale, "")
-        error = (self.errors[variant][line.figure] or 0) * factor
-        shown = f"{error:,.{1 if error >= 0.095 else 2}f}{sign}" if error > 1e-7 else ""
-        return f"{value * factor:z,.1f}{sign}", shown
 
 
 def summary(run: RunFolder) -> str:
@@ -109,7 +69,7 @@ def _bridge(run: RunFolder, figures: Figures) -> Iterator[str]:
     if not others:
         return
     first = rated[0]
-    columns = [_steps(figures.values[first], figures.values[name]) for name in others]
+    columns = [rounded_steps(figures.values[first], figures.values[name]) for name in others]
     labels = [label for label in columns[0] if any(column[label] for column in columns)]
     start = f"{100 * figures.values[first]['solvency_ratio']:.1f}%"
     rows = [
@@ -121,17 +81,6 @@ def _bridge(run: RunFolder, figures: Figures) -> Iterator[str]:
         ],
     ]
     yield render(["What moved the ratio", *others], rows)
-
-
-def _steps(before: dict[str, float], after: dict[str, float]) -> dict[str, int]:
-    """In tenths of a point, rounded so that the printed steps add up too."""
-    steps = {label: 1000 * step for label, step in ratio_steps(before, after).items()}
-    rounded = {label: round(step) for label, step in steps.items()}
-    start, end = (round(10 * round(100 * figures["solvency_ratio"], 1)) for figures in (before, after))
-    while gap := end - start - sum(rounded.values()):
-        direction = 1 if gap > 0 else -1
-        rounded[max(steps, key=lambda label: direction * (steps[label] - rounded[label]))] += direction
-    return rounded
 
 
 def _checks(run: RunFolder) -> str:
