@@ -2,8 +2,10 @@
 
 runs/run_id=<id>/
     manifest.json      the format, the run's record, and the SHA-256 of every other file
+    manifest.sha256    the SHA-256 of the manifest
     <table>.parquet    each table that has rows
     study.json         every variant, fully resolved
+    given.json         the same, with only the keys that the user set
     inputs/<sha256>    the original bytes of the study file and of each input
 """
 
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
 
 PREFIX = "run_id="
 MANIFEST = "manifest.json"
+SEAL = "manifest.sha256"
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ class RunFolder:
     def intact(self, file: str) -> bool:
         """Whether a file is as the run wrote it."""
         path = self.path / file
-        return path.is_file() and bool(_sha256(path) == self.manifest["files"].get(file))
+        return path.is_file() and bool(file_sha256(path) == self.manifest["files"].get(file))
 
 
 def new_run_id(started_at: datetime) -> str:
@@ -96,9 +99,10 @@ def write_run(
             (folder / name).parent.mkdir(exist_ok=True)
             (folder / name).write_bytes(content)
         written = sorted(path for path in folder.rglob("*") if path.is_file())
-        hashes = {path.relative_to(folder).as_posix(): _sha256(path) for path in written}
+        hashes = {path.relative_to(folder).as_posix(): file_sha256(path) for path in written}
         manifest = {"format": FORMAT, "run": record, **notes, "files": hashes}
         (folder / MANIFEST).write_text(json.dumps(manifest, indent=1, default=str))
+        (folder / SEAL).write_bytes(seal_of(folder))
         install(folder, target)
     return RunFolder(target)
 
@@ -117,6 +121,11 @@ def find_run(home: Home, name: str) -> RunFolder:
     raise UnknownRunError(f"{missing} in {home.root}; `zillmer runs` lists the runs")
 
 
-def _sha256(path: Path) -> str:
+def seal_of(folder: Path) -> bytes:
+    """In the form that sha256sum checks."""
+    return f"{file_sha256(folder / MANIFEST)}  {MANIFEST}\n".encode()
+
+
+def file_sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -6,7 +6,7 @@ true lineage. Leaves have a dot in their name, such as `lapse_up.bel`; figures h
 
 import ast
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
@@ -36,6 +36,9 @@ class Ledger:
 
     def __contains__(self, name: str) -> bool:
         return name in self._values
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
 
     def __getitem__(self, name: str) -> Floats:
         return self._values[name]

@@ -110,6 +110,8 @@ class Run:
         run_id = pl.lit(new_run_id(self.started_at)).alias("run_id")
         files = {f"inputs/{digest}": content for digest, content in calculation.originals.items()}
         files["study.json"] = json.dumps(resolved, indent=1).encode()
+        given = {name: study.model_dump(mode="json", exclude_unset=True) for name, study in studies.items()}
+        files["given.json"] = json.dumps(given, indent=1).encode()
         self.folder = write_run(
             self.home,
             {name: rows.select(run_id, pl.all()) for name, rows in tables.items()},

@@ -11,6 +11,7 @@ from pipelines.solvency.risk_margin import ProjectedScr
 from pipelines.stages import Progress, Tables
 from pipelines.stages.calibration import curve
 from pipelines.study.keys import Study
+from pipelines.templates import cells, identities
 
 
 def run(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFrame]:
@@ -45,8 +46,13 @@ def run(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFr
         results = {"projected_scr": projected.table(), "parameters": _parameters(study)}
 
     progress("Aggregating", 1, 1)
-    checks = pl.DataFrame(list(review.checks(ledger, cases)))
-    return results | {"figures": _figures(ledger), "derivations": _derivations(ledger), "checks": checks}
+    checks, derivations = list(review.checks(ledger, cases)), _derivations(ledger)
+    if projected:
+        templates = cells.fill(ledger, tables)
+        results["qrt_cells"] = cells.cell_table(templates)
+        checks += identities.checks(results["qrt_cells"], regime, ledger.value, tables["cash_flows"])
+        derivations = pl.concat([derivations, _derivations(templates)])
+    return results | {"figures": _figures(ledger), "derivations": derivations, "checks": pl.DataFrame(checks)}
 
 
 def _figures(ledger: Ledger) -> pl.DataFrame:

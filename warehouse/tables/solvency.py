@@ -19,9 +19,9 @@ FIGURES = Table(
 
 DERIVATIONS = Table(
     "derivations",
-    "How each figure was computed, recorded by the calculation: one row for each operand.",
+    "How each figure and template cell was computed, recorded by the calculation: one row for each operand.",
     (
-        text("figure", "The result."),
+        text("figure", "The result: a figure, or a cell such as S.25.01/R0220/C0100."),
         text("formula", "How the operands combine."),
         text("article", "The legal source.", nullable=True),
         text("operand", "A figure, a revaluation such as lapse_up.bel, or a study key.", nullable=True),

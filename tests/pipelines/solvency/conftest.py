@@ -10,6 +10,8 @@ from pipelines.holdings import holdings, market_stresses
 from pipelines.stages import solvency
 from pipelines.stages.calibration import curve
 from pipelines.study.keys import Study
+from warehouse.frames import frame
+from warehouse.tables.projection import CASH_FLOWS
 
 ASSET_COLUMNS = {
     **dict.fromkeys(["kind", "issuer", "currency", "equity_type"], pl.String),
@@ -46,7 +48,13 @@ class Insurer:
         sheet, charges, value = self.study.balance_sheet, charges or {}, self.holdings.market_value.sum()
         debt = sheet.subordinated_debt + sheet.subordinated_debt_tier1 + sheet.subordinated_debt_tier3
         zero = ["leakage", "surplus_funds", "going_concern_reserve", "epifp", "capital_at_risk"]
-        zero += ["first_year_premiums", "pv_expenses", "pv_premiums", "pv_commission_refunds"]
+        zero += [
+            "first_year_premiums",
+            "surrender_value",
+            "pv_expenses",
+            "pv_premiums",
+            "pv_commission_refunds",
+        ]
         today = dict.fromkeys(zero, 0) | {
             "assets_mv": value,
             "bel": 3900,
@@ -56,6 +64,8 @@ class Insurer:
         today |= {"pv_guaranteed_benefits": 3700, "book_assets": 4100, "statutory_reserves": 4000} | (
             base or {}
         )
+        # The holdings share the book value equally.
+        assets = self.tables["assets"].with_columns(book_value=today["book_assets"] / pl.len())
         others = sheet.other_assets - sheet.other_liabilities - debt
         today.setdefault("book_equity", today["book_assets"] - today["statutory_reserves"] + others)
 
@@ -75,6 +85,8 @@ class Insurer:
         empty = dict.fromkeys([*measures, "bel", "fdb", "premiums"], 0)
         years = {year: empty | row for year, row in enumerate(run_off or [{}])}
         tables = self.tables | {
+            "assets": assets,
+            "cash_flows": frame(CASH_FLOWS.columns),
             "revaluations": self._long("case", cases),
             "run_off": self._long("year", years),
         }

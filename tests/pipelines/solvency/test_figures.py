@@ -187,7 +187,7 @@ def test_a_close_choice_of_scenario_is_reported(insurer, caplog):
 def test_each_check_can_fail(insurer, fault, check):
     company = insurer()
     company.run(**fault)
-    assert company.failed == {check}
+    assert {name for name in company.failed if not name.startswith("qrt_")} == {check}
 
 
 def test_a_stress_that_was_not_revalued_fails(insurer):
@@ -205,7 +205,8 @@ def test_the_derivations_are_a_tree_whose_formulas_hold(insurer):
         [{"scr_expense": 9, "scr_expense_gross": 25}],
     )
     known, recomputed = {}, 0
-    groups = company.results["derivations"].group_by("figure", "formula", "article", maintain_order=True)
+    derivations = company.results["derivations"].filter(~pl.col("figure").str.contains("/"))  # no cells
+    groups = derivations.group_by("figure", "formula", "article", maintain_order=True)
     for (figure, formula, article), rows in groups:
         operands = dict(rows.select("operand", "operand_value").rows())
         assert "Art" in article
@@ -218,7 +219,7 @@ def test_the_derivations_are_a_tree_whose_formulas_hold(insurer):
             recomputed += 1
     assert known == figures
     assert recomputed > 100
-    leaves = company.results["derivations"].filter(pl.col("operand") == "lapse_mass.bel")
+    leaves = derivations.filter(pl.col("operand") == "lapse_mass.bel")
     assert leaves.select("figure", "operand_value").rows() == [("scr_lapse_mass", 3920)]
 
 
