@@ -67,10 +67,7 @@ class Economy:
         return list(zip(np.exp(-speeds), deviations, strict=True))
 
     def shocks(self, sampling: Sampling, seed: int, blocks: range) -> Floats:
-        """[block, year from 1, factor, lane]. They depend on no parameter but the correlations.
-
-        So variants share them, and a longer horizon only adds years.
-        """
+        """[block, year from 1, factor, lane]. Variants of one horizon and correlations share them."""
         years, factors = self.rates.years, len(self.correlations)
         if sampling == "sobol":
             normals = sobol_normals(seed, years * factors, blocks)

@@ -57,7 +57,7 @@ def group_into_cohorts(policies: Policies, conditions: Conditions, experience: E
 
 
 def _run_off(tariff: Tariff, experience: Experience, years: int) -> dict[str, Floats]:
-    """Totals by [year, point], with best-estimate deaths. The account holds reserve and bonuses."""
+    """Totals by [year, point], with best-estimate deaths. The account is the Zillmer reserve and bonuses."""
     policies = tariff.policies
     terms = Terms(*(policies.from_today(table, years) for table in tariff.terms()))
     age: Ints = policies.elapsed + np.arange(years)[:, None]
@@ -71,11 +71,11 @@ def _run_off(tariff: Tariff, experience: Experience, years: int) -> dict[str, Fl
     count = policies.count * before((1 - death) * (1 - leaving))
     bonus = (policies.bonus_reserve + policies.terminal_bonus) * before(terms.bonus_growth)
     closing_bonus = bonus * terms.bonus_growth
-    closing = np.maximum(terms.closing_reserve, terms.surrender_value * terms.saving) + closing_bonus
+    closing = terms.closing_reserve + closing_bonus
     survivors = count * (1 - death)
     return {
         "policies": count,
-        "account": count * (np.maximum(terms.reserve, terms.opening_surrender_value) + bonus),
+        "account": count * (terms.reserve + bonus),
         "lapses": count * np.take(experience.lapse_rates, age, mode="clip") * terms.saving,
         "annuities": count * (terms.annuity + bonus * terms.bonus_payout),
         "premiums": count * terms.premium,
@@ -97,12 +97,12 @@ def _mean_terms(totals: dict[str, Floats], guarantee: float, experience: Experie
     years = len(totals["policies"])
     table = np.zeros(years + 1, TERMS)
     terms, closing = table[1:], per("closing", "survivors")
-    prices = (1 + experience.inflation) ** np.arange(years + 1)
+    prices = (1 + experience.inflation) ** np.arange(years)
     terms["lapse"], terms["premium"] = per("lapses", "policies"), per("premiums", "policies")
     terms["drawn"] = per("annuities", "account")
     terms["expense"], terms["claim_cost"] = (
-        experience.expense * prices[:-1],
-        experience.claim_cost * prices[1:],
+        experience.expense * prices,
+        experience.claim_cost * prices,
     )
     terms["saving"] = closing / (1 + guarantee) - (1 - terms["drawn"]) * per("account", "policies")
     terms["death"], terms["cover"] = per("deaths", "policies"), per("death_benefits", "deaths") - closing

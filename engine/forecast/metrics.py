@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Records
+from engine.arrays import Flags, Floats, Records
 from engine.forecast.fire_sales import FireSales
 
 # As the kernel holds them. A flow has no value in year 0.
@@ -62,5 +62,5 @@ def _ratio(part: Floats, whole: Floats) -> Floats:
     return np.divide(part, whole, out=np.full(part.shape, np.nan), where=whole > 0)
 
 
-def _ever(event: Floats) -> Floats:
+def _ever(event: Flags) -> Floats:
     return np.logical_or.accumulate(event, axis=1).astype(float)

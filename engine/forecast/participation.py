@@ -9,28 +9,35 @@ from engine.arrays import Floats, Record, Records
 from engine.compiler import LANES, compiled, inlined
 from engine.forecast.curves import remember
 from engine.forecast.investing import share_of
-from engine.forecast.rules import MEMORY, Outlook, Participation
+from engine.forecast.rules import MEMORY, Base, Outlook, Participation
 from engine.forecast.state import BASIC, State, Tables, Workspace
 from engine.valuation.book import TOP_UP_YEARS
 
 # Gains and losses on equity and property are expected to be realised over this many years.
 REALISATION_YEARS = 10
+# Liabilities count for at most this multiple of the accounts, or a book's last policies would get
+# everything that the free RfB earns.
+MOST_LIABILITIES = 1.25
 
 
 @inlined
-def _as_rate(rules: Participation, income: float, book_assets: float, accounts: float) -> float:
-    return rules.share * share_of(income, book_assets if rules.on_book_assets else accounts)
+def _as_rate(rules: Participation, income: float, sheet: Record, lane: int) -> float:
+    assets, accounts = sheet.assets_book[lane], sheet.accounts[lane]
+    if rules.base == Base.LIABILITIES:
+        income *= min(max(share_of(assets - sheet.book_equity[lane], accounts), 1.0), MOST_LIABILITIES)
+        assets = max(assets, assets - sheet.book_equity[lane])
+    return rules.share * share_of(income, accounts if rules.base == Base.ACCOUNTS else assets)
 
 
 @compiled
 def declare(rules: Participation, past: Floats, last: Record, sheet: Record) -> None:
-    """A share of the year's income, as a rate on last year's accounts or book assets, and then smoothed."""
+    """A share of the year's income, as a rate on last year's base, and then smoothed."""
     earned = np.empty(LANES)
     for lane in range(LANES):
         income = sheet.current_income[lane] + sheet.amortisation[lane] - sheet.write_downs[lane]
         if rules.statutory_income:
             income += sheet.write_ups[lane] + last.realised_gains[lane] - last.reserve_change[lane]
-        earned[lane] = _as_rate(rules, income, last.assets_book[lane], last.accounts[lane])
+        earned[lane] = _as_rate(rules, income, last, lane)
     remember(past, earned)
     for age in range(MEMORY - rules.smoothing_years, MEMORY):
         for lane in range(LANES):
@@ -109,4 +116,4 @@ def _follow_assets(
             level[lane] += hidden[years, lane]
             forward = discount[years - 1, lane] / discount[years, lane] - 1
             income = forward * (sheet.assets_book[lane] - last.interest_reserve[lane]) + level[lane]
-            rates[years, lane] = _as_rate(rules, income, sheet.assets_book[lane], sheet.accounts[lane])
+            rates[years, lane] = _as_rate(rules, income, sheet, lane)

@@ -136,7 +136,7 @@ def sell(
     if rules.demand_follows_lapse:
         wish_to_leave(surrender, year + 1, terms[year + 1].lapse, spot, cohort, refusing)
     for lane in range(LANES):
-        cohort.policies[lane] = sheet.new_policies[lane] = rules.count * (1 - refusing[lane])
+        cohort.policies[lane] = sheet.new_policies[lane] = rules.policies * (1 - refusing[lane])
         sheet.premiums[lane] += cohort.policies[lane] * deposit
 
 

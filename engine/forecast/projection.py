@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -125,11 +126,14 @@ def with_solvency_ratio(insurer: Insurer, economy: Economy, ratio: float) -> Ins
         sheet = opening_sheet(replace(insurer, asset_scale=scale), economy)
         return sheet["own_funds"] - ratio * sheet["scr"]
 
+    # More assets can raise the bonuses expected, so the first solution is sought from below.
     sheet = opening_sheet(replace(insurer, asset_scale=1.0), economy)
-    no_funds = 1 - sheet["own_funds"] / sheet["assets_mv"]
-    if no_funds <= 0 or surplus(100 * no_funds) < 0:
-        raise ValueError(f"no amount of these assets gives a solvency ratio of {ratio:.0%}")
-    return replace(insurer, asset_scale=brentq(surplus, 0.5 * no_funds, 100 * no_funds, rtol=1e-13))
+    guarantees = max(sheet["be_guaranteed"], sheet["accounts"] / 10) / sheet["assets_mv"]
+    scales = guarantees * np.geomspace(0.5, 50, 49)
+    for low, high in pairwise(scales):
+        if surplus(high) >= 0 > surplus(low):
+            return replace(insurer, asset_scale=brentq(surplus, low, high, xtol=1e-14 * low))
+    raise ValueError(f"no amount of these assets gives a solvency ratio of {ratio:.0%}")
 
 
 def forecast(

@@ -27,6 +27,14 @@ class ExpectedSurrender(IntEnum):
     PORTFOLIO = 2  # the last rate of all policies
 
 
+class Base(IntEnum):
+    """How income becomes a rate of participation."""
+
+    ACCOUNTS = 0  # all of it, over the accounts
+    BOOK_ASSETS = 1  # over those
+    LIABILITIES = 2  # the part not earned on book equity, over the accounts (MindZV section 3)
+
+
 class Outlook(IntEnum):
     """The participation that a valuation expects."""
 
@@ -61,7 +69,7 @@ class Surrender(NamedTuple):
 
 class Participation(NamedTuple):
     share: float = 0.9
-    on_book_assets: bool = False  # as the base of the rate, in place of the accounts
+    base: Base = Base.ACCOUNTS
     statutory_income: bool = False  # with write-ups, and last year's realised gains and interest reserve
     smoothing_years: int = 1  # at most MEMORY
     outlook: Outlook = Outlook.TREND
@@ -70,7 +78,7 @@ class Participation(NamedTuple):
 class Sales(NamedTuple):
     """New policies. Their guarantee is a share of the mean 10-year rate, rounded down to a grid."""
 
-    count: float = 0.0
+    policies: float = 0.0  # a year
     demand_follows_lapse: bool = False
     share: float = 0.6
     step: float = 0.005

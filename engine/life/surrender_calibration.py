@@ -77,11 +77,15 @@ def calibrate_log_log(
     def excess(age: float) -> float:
         return _log_log_mean(fit_log_log(history, observed, floor=floor, age=age), book) - average
 
-    below = excess(0.0)
+    misses = [excess(0.0)]
     for low, high in pairwise(_AGE_STEPS):
-        if below * excess(high) <= 0:
+        misses.append(excess(high))
+        if misses[-2] * misses[-1] <= 0:
             return fit_log_log(history, observed, floor=floor, age=brentq(excess, low, high, xtol=1e-10))
-    raise ValueError(f"no effect of policy age makes this history agree with a rate of {average:.2%} today")
+    raise ValueError(
+        f"no effect of policy age makes this history agree with a rate of {average:.2%} today; "
+        f"it allows {average + min(misses):.2%} to {average + max(misses):.2%}"
+    )
 
 
 def fit_log_log(history: list[Exposure], observed: Floats, *, floor: float, age: float) -> LogLog:

@@ -163,7 +163,7 @@ class Setup:
             surrender=surrender_rules(study, self.in_force, self.today, float(self.past_participation[-1])),
             participation=rules.Participation(
                 share=study.management.investment_share,
-                on_book_assets=keys.participation.base == "book_assets",
+                base=rules.Base[keys.participation.base.upper()],
                 statutory_income=keys.participation.income == "statutory",
                 smoothing_years=keys.participation.smoothing_years,
                 outlook=rules.Outlook[keys.participation.outlook.upper()],
