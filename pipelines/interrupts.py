@@ -11,8 +11,10 @@ def plain_interrupts() -> Iterator[None]:
         yield
     except Exception as error:
         cause: BaseException | None = error
-        while isinstance(cause, Exception):
+        seen = set()  # an error raised again from its own wrapper closes the chain into a ring
+        while isinstance(cause, Exception) and id(cause) not in seen:
+            seen.add(id(cause))
             cause = cause.__cause__ or cause.__context__
-        if cause is None or isinstance(cause, SystemExit | GeneratorExit):
+        if cause is None or isinstance(cause, Exception | SystemExit | GeneratorExit):
             raise
         raise cause from None

@@ -1,4 +1,4 @@
-"""Each risk margin method against the explicit projection: its error in per cent, and its cost in valuations."""
+"""Each risk margin method: its error against the explicit one in per cent, and its cost in valuations."""
 
 from functools import partial
 
