@@ -153,8 +153,8 @@ class SurrenderTerms(Section):
 class ParticipationKeys(Section):
     """Policies earn the larger of their guarantee and `management.investment_share` of the year's income, as a rate."""
 
-    base: Literal["accounts", "book_assets"] = "accounts"
-    """What the income is divided by."""
+    base: Literal["liabilities", "accounts", "book_assets"] = "liabilities"
+    """The rate is the income not earned on book equity, over the accounts; or all income, over the accounts or over book assets."""
     income: Literal["current", "statutory"] = "statutory"
     """Coupons, dividends and rents less write-downs; statutory adds write-ups, and last year's realised gains and release of interest reserve."""
     smoothing_years: Annotated[int, Field(ge=1, le=10)] = 5
