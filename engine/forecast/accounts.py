@@ -84,7 +84,7 @@ def roll_forward_errors(sheets: Records) -> dict[str, float]:
         "book": change("book_equity") - (book_profit - now["dividend"]),
         "market": change("own_funds") + mispriced - (market_profit - now["dividend"]),
     }
-    size = np.abs(sheets["assets_mv"]) + np.abs(sheets["assets_book"]) + np.abs(sheets["accounts"])
+    size = np.abs([sheets[field] for field in ("assets_mv", "assets_book", "accounts", "bel")]).sum(axis=0)
     scale = size.max(axis=1, keepdims=True)
     errors = {name: np.max(np.abs(gap) / scale, initial=0.0) for name, gap in gaps.items()}
     return {name: float(error) if np.isfinite(error) else np.inf for name, error in errors.items()}

@@ -139,7 +139,8 @@ def plan_trades(rules: Investing, classes: Records, positions: Records, total: F
                 held[lane] += position.market[lane]
         for position in positions[asset.first : asset.stop]:
             for lane in range(LANES):
-                kept = min(share_of(asset.weight * total[lane], held[lane]), 1.0)
+                wanted = asset.weight * total[lane]
+                kept = wanted / held[lane] if held[lane] > wanted else 1.0
                 position.target[lane] = kept * position.market[lane]
         position = positions[asset.purchase]
         for lane in range(LANES):

@@ -70,6 +70,12 @@ def test_everything_rolls_forward(
     assert len(run_block.signatures) == 1
 
 
+@pytest.mark.parametrize("rebalancing", r.Rebalancing)
+def test_it_does_so_even_where_negative_coupons_make_bonds_worth_less_than_nothing(rebalancing):
+    result = run(insurer({"investing": r.Investing(rebalancing)}), economy(noise=20), paths=256)
+    assert max(result.roll_forward_errors.values()) < ROUNDING
+
+
 @pytest.mark.parametrize(
     ("field", "broken"),
     [
