@@ -17,4 +17,6 @@ DTYPES: dict[Type, pl.DataType] = {
 
 
 def frame(columns: Iterable[Column], rows: Iterable[tuple[object, ...]] = ()) -> pl.DataFrame:
-    return pl.DataFrame(list(rows), {column.name: DTYPES[column.type] for column in columns}, orient="row")
+    """A row may stop short of the last columns, which are then null."""
+    schema = {column.name: DTYPES[column.type] for column in columns}
+    return pl.DataFrame([(*row, *[None] * (len(schema) - len(row))) for row in rows], schema, orient="row")

@@ -39,9 +39,13 @@ class Store:
     def files(self) -> pl.DataFrame:
         return self._read(MARKET_FILES, pl.lit(True))
 
+    def history(self, where: pl.Expr) -> pl.DataFrame:
+        """Every vintage of the values that meet a condition on series and date, oldest first."""
+        return self._read(MARKET_VINTAGES, where)
+
     def values(self, where: pl.Expr) -> pl.DataFrame:
-        """The newest vintage of the values that meet a condition on series and date."""
-        return self._read(MARKET_VINTAGES, where).unique(KEY, keep="last").sort(KEY)
+        """The newest vintage of each."""
+        return self.history(where).unique(KEY, keep="last").sort(KEY)
 
     def series(self) -> list[str]:
         return self.values(pl.lit(True))["series"].unique().sort().to_list()

@@ -34,6 +34,18 @@ def fit_correlation(first: Diffusion, second: Diffusion) -> tuple[Fit, Floats]:
     return Fit({"correlation": found}, len(times), "r_squared", float(seen**2)), times
 
 
+def fill_gaps(matrix: Floats) -> Floats:
+    """Replace NaNs: a pair without an estimate is related only through the variables known to both."""
+    filled = matrix.copy()
+    for row, column in np.argwhere(np.isnan(np.tril(matrix))):
+        links: list[int] = []
+        for link in np.flatnonzero(~np.isnan(filled[row] + filled[column])).tolist():
+            links += [] if np.isnan(filled[link, links]).any() else [link]
+        weights = np.linalg.pinv(filled[np.ix_(links, links)]) @ filled[links, column]
+        filled[row, column] = filled[column, row] = np.clip(filled[row, links] @ weights, -1, 1)
+    return filled
+
+
 def nearest_correlation(matrix: Floats) -> Floats:
     """The nearest valid matrix in the Frobenius norm, by alternating projections (Higham 2002).
 

@@ -22,6 +22,7 @@ class LeeCarterFit:
     index: Floats
     level_errors: Floats
     sensitivity_errors: Floats
+    index_errors: Floats
     trend: Fit  # drift and volatility of the index as a random walk; deviance per degree of freedom
 
 
@@ -53,7 +54,8 @@ def fit_lee_carter(deaths: Floats, exposures: Floats) -> LeeCarterFit:
         "volatility": Estimate(volatility, volatility / (2 * (len(changes) - 1)) ** 0.5),
     }
     trend = Fit(walk, int(cells), "dispersion", dispersion)
-    return LeeCarterFit(level, sensitivity, index, errors[:ages], errors[ages : 2 * ages], trend)
+    by_level, by_sensitivity, by_index = np.split(errors, [ages, 2 * ages])
+    return LeeCarterFit(level, sensitivity, index, by_level, by_sensitivity, by_index, trend)
 
 
 def _maximise(deaths: Floats, exposures: Floats) -> tuple[Floats, Floats, Floats]:

@@ -16,7 +16,7 @@ from scipy.special import ndtri, stdtr
 from engine.arrays import Floats, Ints
 from engine.market.curve import Curve
 from engine.market.hull_white import duration, integral_variance
-from engine.market.scenarios import Recipe, generate
+from engine.market.scenarios import Recipe, Scenarios, generate
 from engine.monte_carlo import REPLICATES, by_replicate, map_shards, standard_error
 
 # The chance that a correct generator has any score beyond the limit.
@@ -27,6 +27,8 @@ _BOND_MATURITIES = (1, 5, 10, 30)  # and the longest
 # An error of a log price below this is rounding. It matters where there is no noise to measure against:
 # without volatility, or in the mean of antithetic pairs.
 _ROUNDING = 1e-10
+# Published curves have five decimals, so a vendor's price can be off by this for each year to its payment.
+_CURVE_ROUNDING = 5e-6
 
 
 class MartingaleTests(NamedTuple):
@@ -54,13 +56,36 @@ def martingale_tests(
 ) -> MartingaleTests:
     """Test all the recipe's paths. The curve only sets the units of estimate, expected and std_error."""
     maturities = [0, *(m for m in _BOND_MATURITIES if m < recipe.maturities), recipe.maturities]
-    years = np.arange(1, recipe.horizon + 1)
+    if recipe.given is not None:
+        return _tabulate(recipe, curve, maturities, *_without_model(recipe, recipe.given, maturities))
     variance = _log_variances(recipe, maturities)
     shard_sums = partial(_lane_sums, recipe, maturities, variance)
     lane_sums = np.asarray(sum(map_shards(shard_sums, recipe.shards(), threads, on_done)))
     prices, drift, spread = by_replicate(lane_sums, recipe.blocks)
 
     scores = _drift_score(recipe, drift, variance), _variance_score(recipe, spread, variance)
+    score = np.where(abs(scores[0]) > abs(scores[1]), *scores)
+    return _tabulate(recipe, curve, maturities, prices.mean(axis=-1), standard_error(prices), score)
+
+
+def _without_model(recipe: Recipe, paths: Scenarios, maturities: list[int]) -> tuple[Floats, Floats, Floats]:
+    """The mean, its error and its score for another generator's paths, which count as independent.
+
+    A skewed sample that falls short understates its own error, so the error is at least that of a lognormal
+    price with the same spread of logarithms.
+    """
+    deflated = _deflated(paths, maturities)
+    mean, deviation = deflated.mean(axis=(0, -1)), deflated.std(axis=(0, -1), ddof=1)
+    spread = np.minimum(np.log(deflated).var(axis=(0, -1), ddof=1), 100)
+    error = np.maximum(deviation, np.sqrt(np.expm1(spread))) / np.sqrt(recipe.paths)
+    rounding = _CURVE_ROUNDING * np.add.outer([*maturities, 0, 0], np.arange(1, recipe.horizon + 1))
+    return mean, error, (mean - 1) / np.hypot(error, rounding)
+
+
+def _tabulate(
+    recipe: Recipe, curve: Curve, maturities: list[int], mean: Floats, error: Floats, score: Floats
+) -> MartingaleTests:
+    years = np.arange(1, recipe.horizon + 1)
     bond_prices = curve.prices(recipe.horizon + recipe.maturities)[np.add.outer(maturities, years)]
     today = np.vstack([bond_prices, np.ones((2, recipe.horizon))])
     tests = ["deflator", *["bond"] * (len(maturities) - 1), "equity", "property"]
@@ -68,10 +93,10 @@ def martingale_tests(
         test=np.repeat(tests, len(years)).tolist(),
         year=np.tile(years, len(tests)),
         maturity=np.repeat([*maturities, 0, 0], len(years)),
-        estimate=(today * prices.mean(axis=-1)).ravel(),
+        estimate=(today * mean).ravel(),
         expected=today.ravel(),
-        std_error=(today * standard_error(prices)).ravel(),
-        score=np.where(abs(scores[0]) > abs(scores[1]), *scores).ravel(),
+        std_error=(today * error).ravel(),
+        score=score.ravel(),
     )
 
 
@@ -87,11 +112,15 @@ def _log_variances(recipe: Recipe, maturities: list[int]) -> Floats:
     return np.vstack([bonds, market.equity_volatility**2 * years, market.property_volatility**2 * years])
 
 
+def _deflated(paths: Scenarios, maturities: list[int]) -> Floats:
+    """[block, asset, year from 1, lane]"""
+    assets = [*(paths.bond[:, :, maturity] for maturity in maturities), paths.equity, paths.property]
+    return np.stack([(paths.deflator * asset)[:, 1:] for asset in assets], axis=1)
+
+
 def _lane_sums(recipe: Recipe, maturities: list[int], variance: Floats, blocks: range) -> Floats:
     """[3, asset, year, lane]: sums of the deflated price, its log's gap to theory, and that squared."""
-    paths = generate(recipe, blocks)
-    assets = [*(paths.bond[:, :, maturity] for maturity in maturities), paths.equity, paths.property]
-    deflated = np.stack([(paths.deflator * asset)[:, 1:] for asset in assets], axis=1)
+    deflated = _deflated(generate(recipe, blocks), maturities)
     gap = np.log(deflated) + variance[..., None] / 2
     return np.stack([deflated.sum(axis=0), gap.sum(axis=0), (gap**2).sum(axis=0)])
 

@@ -5,7 +5,7 @@ curve. Scenarios hold the factors, so one set of paths serves the basic curve an
 """
 
 import math
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass, field, replace
 from functools import lru_cache
 from typing import NamedTuple, get_args
 
@@ -78,6 +78,8 @@ class Recipe:
     sampling: Sampling
     horizon: int
     maturities: int
+    # Another generator's paths, which then stand in for the market's.
+    given: "Scenarios | None" = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.paths < LANES or self.paths % LANES:
@@ -102,7 +104,7 @@ class Recipe:
     def certainty_equivalent(self) -> "Recipe":
         """One block of equal paths on which every asset earns the forward rate: all factors are 1."""
         calm = replace(self.market, volatility=0.0, equity_volatility=0.0, property_volatility=0.0)
-        return replace(self, market=calm, paths=LANES, sampling="antithetic")
+        return replace(self, market=calm, paths=LANES, sampling="antithetic", given=None)
 
     def first(self, paths: int) -> "Recipe":
         """The first paths of this set, rounded up to whole blocks; all of them if it has no more."""
@@ -158,6 +160,9 @@ def generate(recipe: Recipe, blocks: range) -> Scenarios:
     """Consecutive blocks of the recipe's paths. A block is the same to the bit in any range."""
     if not (0 <= blocks.start < blocks.stop <= recipe.blocks and blocks.step == 1):
         raise ValueError(f"{blocks} is not a run of the recipe's {recipe.blocks} blocks")
+    if recipe.given is not None:
+        parts = (values[blocks.start : blocks.stop, : recipe.horizon + 1].copy() for values in recipe.given)
+        return Scenarios(*parts)
     shocks = draw_shocks(recipe.sampling, recipe.seed, recipe.horizon, blocks)
     by_year = np.empty((3, len(blocks), recipe.horizon + 1, LANES))
     bond = np.empty((len(blocks), recipe.horizon + 1, recipe.maturities + 1, LANES))

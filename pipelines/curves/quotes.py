@@ -20,6 +20,7 @@ from pipelines.study.keys import Study
 log = logging.getLogger("zillmer")
 
 EURO_LLP = 20
+STORED = {"eiopa": "EIOPA's workbook", "bundesbank": "the Bund curve"}
 
 # EIOPA's ultimate forward rate for the euro, by the last year in which it applied.
 EURO_UFR = {2017: 0.042, 2018: 0.0405, 2019: 0.039, 2020: 0.0375, 2021: 0.036, 2023: 0.0345, 2026: 0.033}
@@ -70,7 +71,7 @@ class Quotes:
         return cls(
             study,
             record,
-            origin=path.name if path else "the quotes",
+            origin=path.name if path else STORED.get(study.curve.source, "the quotes"),
             are_swaps=are_swaps,
             maturities=quoted["maturity"].cast(pl.Int64).to_numpy(),
             rates=quoted["rate"].to_numpy() - cra,
@@ -157,7 +158,8 @@ class Quotes:
 
     @property
     def _workbook(self) -> str:
-        return f"EIOPA's workbook {self.origin}"
+        name = "in the store" if self.study.curve.source == "eiopa" else self.origin
+        return f"EIOPA's workbook {name}"
 
 
 def _source(study: Study, key: str) -> str:

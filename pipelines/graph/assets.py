@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import dagster as dg
+import polars as pl
 
 from pipelines.errors import InputError
 from pipelines.graph.calculation import STAGES, Verdict
@@ -17,12 +18,13 @@ DESCRIPTIONS = {
         "Any checks on the inputs beyond those that refuse a file.",
     ),
     "calibration": (
-        "The risk-free curve to 150 years, with its volatility adjustment and interest shocks.",
+        "The risk-free curve to 150 years with its volatility adjustment and interest shocks, "
+        "and the models that the study fits to market, lapse and mortality data.",
         "The curve gives back the market rates that it was built from.",
     ),
     "scenarios": (
         "Scenarios for interest rates, equity and property, as a seeded recipe.",
-        "Martingale tests: deflated bonds and indices are worth today's prices.",
+        "Martingale tests: deflated bonds and indices are worth today's prices. Fitted swaptions reprice.",
     ),
     "projection": (
         "The book projected with profit sharing and surrender, unstressed and under each stress.",
@@ -37,23 +39,30 @@ DESCRIPTIONS = {
         "Every variant has results.",
     ),
 }
+GROUP = "valuation"  # one for all, or the UI would fold the chain away
+MARKET_DATA = "market_data"
+WARNINGS_CHECK = (
+    "No parameter jumped since the last run, no correlation was repaired, and the fits are close."
+)
 SCHEMA_CHECK = "Every table has the columns, types, ranges and keys of its pandera schema."
 
 
-def _asset(name: str, upstream: str | None) -> dg.AssetsDefinition:
+def _asset(name: str, upstream: str) -> dg.AssetsDefinition:
     description, proof = DESCRIPTIONS[name]
 
     @dg.asset(
         name=name,
         description=description,
-        group_name="valuation",  # one group, or the UI would fold the chain away
-        deps=[upstream] if upstream else [],
+        group_name=GROUP,
+        deps=[upstream],
         partitions_def=PARTITIONS,
         required_resource_keys={"run"},
         output_required=False,
         check_specs=[
             dg.AssetCheckSpec("schema", asset=name, description=SCHEMA_CHECK, blocking=True),
             dg.AssetCheckSpec("proofs", asset=name, description=proof, blocking=True),
+            *[dg.AssetCheckSpec("warnings", asset=name, description=WARNINGS_CHECK)]
+            * (name == "calibration"),
         ],
     )
     def stage(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
@@ -78,12 +87,32 @@ def _check_results(verdict: Verdict) -> Iterator[dg.AssetCheckResult]:
         description="\n".join(verdict.violations) or None,
         metadata={"Tables": rows},
     )
+    is_warning = pl.col("severity").is_not_null()
+    proofs, warnings = (verdict.checks.filter(kind).drop("severity") for kind in (~is_warning, is_warning))
+    if verdict.stage == "calibration":
+        yield dg.AssetCheckResult(
+            check_name="warnings",
+            passed=warnings["passed"].all(),
+            severity=dg.AssetCheckSeverity.WARN,
+            description="\n".join(warnings.filter(passed=False)["detail"].unique(maintain_order=True))
+            or None,
+            metadata={"Checks": markdown(warnings.columns, warnings.iter_rows())},
+        )
     yield dg.AssetCheckResult(
         check_name="proofs",
         passed=not verdict.failed_checks,
         description="\n".join(verdict.failed_checks) or None,
-        metadata={"Checks": markdown(verdict.checks.columns, verdict.checks.iter_rows())},
+        metadata={"Checks": markdown(proofs.columns, proofs.iter_rows())},
     )
 
 
-ASSETS = [_asset(name, upstream) for name, upstream in zip((*STAGES, PUBLISH), (None, *STAGES), strict=True)]
+ASSETS = [
+    _asset(name, upstream) for name, upstream in zip((*STAGES, PUBLISH), (MARKET_DATA, *STAGES), strict=True)
+]
+STUDY_JOB = dg.define_asset_job(
+    "run_study",
+    selection=ASSETS,
+    description="Value a study at one date, from its input files to the warehouse.",
+    # A process for each step would import everything six times over.
+    executor_def=dg.in_process_executor,
+)

@@ -1,4 +1,4 @@
-"""A study on its way through the stages, in memory. It knows nothing of Dagster or the home folder."""
+"""A study on its way through the stages, in memory. It knows nothing of Dagster, and stores nothing."""
 
 import importlib
 import logging
@@ -6,21 +6,31 @@ import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
 
 from pipelines.errors import CheckError, Fault, InputError
 from pipelines.graph.provenance import WatchedTables, settings_sha256, table_sha256
+from pipelines.graph.reuse import History, Trace, key_hashes
+from pipelines.market_data.findings import calibrated
+from pipelines.market_data.jumps import jump_checks
+from pipelines.market_data.selection import pinned
 from pipelines.readers.source import Source
 from pipelines.schemas import conform, violations
 from pipelines.stages import Progress, Tables
+from pipelines.study.keys import Study
 from pipelines.study.load import StudyFile
+from pipelines.study.section import noting_reads
 from warehouse.frames import frame
-from warehouse.tables.provenance import CHECKS, LINEAGE, WARNINGS
+from warehouse.tables.provenance import CHECKS, LINEAGE, REUSED_STAGES, WARNINGS
+
+log = logging.getLogger("zillmer")
 
 STAGES = ("ingest", "calibration", "scenarios", "projection", "solvency")
+
+STOPS = ~pl.col("passed") & pl.col("severity").is_null()
 
 Outputs = Mapping[str, Tables]  # by variant
 
@@ -43,7 +53,7 @@ class Verdict:
         return [
             f"{row['check_name']} (variant {row['variant']}): {_number(row['value'])} against a tolerance of "
             f"{_number(row['tolerance'])}; {row['detail'] or 'no detail'}"
-            for row in self.checks.filter(~pl.col("passed")).iter_rows(named=True)
+            for row in self.checks.filter(STOPS).iter_rows(named=True)
         ]
 
     def require(self) -> None:
@@ -52,14 +62,23 @@ class Verdict:
 
 
 class Calculation:
-    def __init__(self, study_file: StudyFile, progress: Progress = no_progress) -> None:
+    def __init__(
+        self, study_file: StudyFile, progress: Progress = no_progress, history: History | None = None
+    ) -> None:
+        """With the history of a home folder, stages are reused and parameters are watched for jumps."""
+        if history:
+            studies = {name: pinned(study, history.home) for name, study in study_file.variants.items()}
+            study_file = replace(study_file, variants=studies)
         self.study_file = study_file
+        self.history = history
+        self.traces: dict[str, dict[str, Trace]] = defaultdict(dict)  # by variant and stage
         self.progress = progress
         self.verdicts: dict[str, Verdict] = {}
         self.seconds: dict[str, float] = {}
         self.originals: dict[str, bytes] = {}  # the files read, by SHA-256
         self._tables: dict[str, dict[str, pl.DataFrame]] = {variant: {} for variant in study_file.variants}
-        self._hashes: dict[tuple[str, str], str] = {}
+        self._hashes: dict[tuple[str, str], list[str]] = defaultdict(list)  # of each stage's part
+        self._reused: dict[str, list[tuple[object, ...]]] = defaultdict(list)
         self._lineage: dict[str, list[tuple[object, ...]]] = defaultdict(list)
         self._warnings: dict[str, list[tuple[object, ...]]] = defaultdict(list)
 
@@ -68,8 +87,16 @@ class Calculation:
         for earlier in STAGES[: STAGES.index(stage)]:
             self.advance(earlier).require()
         if stage not in self.verdicts:
-            self.accept(stage, self._run(stage))
+            verdict = self.accept(stage, self._run(stage))
+            if stage == "calibration" and self.history and not (verdict.violations or verdict.failed_checks):
+                self._look_for_jumps(verdict, self.history)
         return self.verdicts[stage]
+
+    def study(self, variant: str) -> Study:
+        """With the keys that its calibration has fitted, once that has run."""
+        return calibrated(
+            self.study_file.variants[variant], WatchedTables(self._tables[variant])["fitted_keys"]
+        )
 
     def accept(self, stage: str, outputs: Outputs) -> Verdict:
         """Validate a stage's tables. Only those that pass are kept."""
@@ -84,8 +111,10 @@ class Calculation:
         faults = [violation for some in found.values() for violation in some]
         for name, by_variant in sound.items():
             for variant, rows in by_variant.items():
+                self._hashes[variant, name].append(digest := table_sha256(rows))
+                if trace := self.traces[variant].get(stage):
+                    trace.outputs[name] = (len(self._tables[variant].get(name, ())), rows.height, digest)
                 self._append(variant, name, rows)
-                self._hashes[variant, name] = digest = table_sha256(rows)
                 self._lineage[variant].append((stage, "output", "table", name, None, digest))
 
         detail = "; ".join(faults) or f"violations of the schemas of {len(parts)} tables"
@@ -115,8 +144,8 @@ class Calculation:
         digest = settings_sha256(self.study_file.variants[variant])
         self._lineage[variant].append((stage, "input", "settings", "study", None, digest))
         for name in sorted(tables):
-            if table_digest := self._hashes.get((variant, name)):
-                self._lineage[variant].append((stage, "input", "table", name, None, table_digest))
+            if parts := self._hashes[variant, name]:
+                self._lineage[variant].append((stage, "input", "table", name, None, parts[-1]))
 
     def _run(self, stage: str) -> Outputs:
         variants = self.study_file.variants
@@ -133,7 +162,7 @@ class Calculation:
                 continue
             finally:
                 self.seconds[stage] = time.perf_counter() - started
-            if False in tables.get(CHECKS.name, pl.DataFrame()).get_column("passed", default=()):
+            if _stops(tables):
                 break
             self.progress(stage, done, len(variants))
         if faults:
@@ -141,25 +170,59 @@ class Calculation:
         return outputs
 
     def _run_variant(self, stage: str, variant: str) -> Tables:
-        run = importlib.import_module(f"pipelines.stages.{stage}").run
-        earlier = WatchedTables(self._tables[variant])
-        label = f" ({variant})" if len(self.study_file.variants) > 1 else ""
-        with _warnings_heard(None if variant == next(iter(self._tables)) else variant) as warnings:
-            try:
-                tables: Tables = run(
-                    self.study_file.variants[variant],
-                    earlier,
-                    lambda task, done, total: self.progress(task + label, done, total),
-                )
-            finally:
-                self._warnings[variant] += [(stage, message) for message in dict.fromkeys(warnings)]
+        study = self.study(variant)
+        with self._hearing(stage, variant) as warnings:
+            reused = self.history and self.history.find(
+                stage, study, lambda name: self._hashes[variant, name]
+            )
+            if reused:
+                self._reused[variant].append((stage, reused.run_id))
+                for message in reused.trace.warnings:
+                    log.warning("%s", message)
+            tables, trace = (reused.tables, reused.trace) if reused else self._compute(stage, variant, study)
+        self.traces[variant][stage] = trace = replace(trace, warnings=warnings, outputs={})
         if stage == "ingest":
             self._keep_file(variant, "study_file", self.study_file.path)
         if "input_files" in tables:
             for key, path, digest in tables["input_files"].select("input", "path", "sha256").iter_rows():
                 self._keep_file(variant, key, Path(path), digest, stage)
-        self.note_inputs(stage, variant, earlier.read)
+                trace.files[path] = digest
+        self.note_inputs(stage, variant, trace.tables)
         return tables
+
+    def _compute(self, stage: str, variant: str, study: Study) -> tuple[Tables, Trace]:
+        run = importlib.import_module(f"pipelines.stages.{stage}").run
+        earlier = WatchedTables(self._tables[variant])
+        label = f" ({variant})" if len(self.study_file.variants) > 1 else ""
+        with noting_reads() as keys:
+            tables = dict(
+                run(study, earlier, lambda task, done, total: self.progress(task + label, done, total))
+            )
+        if "parameters" in tables and stage in STAGES[2:] and (fitted := earlier["fitted_keys"]).height:
+            # The calibration has recorded these, and knows where they came from.
+            tables["parameters"] = tables["parameters"].join(
+                fitted, left_on="parameter", right_on="key", how="anti", maintain_order="left"
+            )
+        read = {name: list(self._hashes[variant, name]) for name in earlier.read}
+        return tables, Trace(key_hashes(study, keys), read)
+
+    def _look_for_jumps(self, verdict: Verdict, history: History) -> None:
+        """Outside the stage, whose tables must not depend on what ran before."""
+        found = {}
+        for variant, tables in self._tables.items():
+            with self._hearing(verdict.stage, variant):
+                parameters = WatchedTables(tables)["parameters"]
+                found[variant] = jump_checks(self.study(variant), variant, parameters, history.runs)
+            self._append(variant, CHECKS.name, found[variant])
+        self.verdicts[verdict.stage] = replace(verdict, checks=pl.concat([verdict.checks, _stacked(found)]))
+
+    @contextmanager
+    def _hearing(self, stage: str, variant: str) -> Iterator[list[str]]:
+        with _warnings_heard(None if variant == next(iter(self._tables)) else variant) as warnings:
+            try:
+                yield warnings
+            finally:
+                self._warnings[variant] += [(stage, message) for message in dict.fromkeys(warnings)]
 
     def _keep_file(
         self, variant: str, key: str, path: Path, digest: str | None = None, stage: str = "ingest"
@@ -181,6 +244,7 @@ class Calculation:
             variant: tables
             | {
                 LINEAGE.name: frame(LINEAGE.columns, self._lineage[variant]),
+                REUSED_STAGES.name: frame(REUSED_STAGES.columns, self._reused[variant]),
                 WARNINGS.name: frame(WARNINGS.columns, self._warnings[variant]),
             }
             for variant, tables in self._tables.items()
@@ -194,6 +258,11 @@ def calculate(
     calculation = Calculation(study_file, progress)
     calculation.advance(until).require()
     return calculation.results
+
+
+def _stops(tables: Tables) -> bool:
+    checks = conform(CHECKS.name, tables.get(CHECKS.name, pl.DataFrame()))
+    return checks.schema.get("passed") == pl.Boolean and checks.select(STOPS.any()).item()
 
 
 def _stacked(by_variant: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
@@ -215,7 +284,6 @@ def _warnings_heard(later_variant: str | None) -> Iterator[list[str]]:
             messages.append(record.getMessage())
         return True
 
-    log = logging.getLogger("zillmer")
     log.addFilter(hear)
     try:
         yield messages

@@ -9,6 +9,7 @@ import polars as pl
 
 from pipelines.graph.calculation import Verdict
 from pipelines.graph.run import PUBLISH, Run
+from pipelines.market_data.jumps import BY_AGE_OR_YEAR
 from pipelines.stages import Tables
 
 FIGURES = {"bel": "Best estimate", "tvfog": "Time value", "own_funds": "Own funds", "scr": "SCR"}
@@ -63,6 +64,13 @@ def headlines(run: Run, verdict: Verdict) -> dict[str, Any]:
         labels = list(metadata)
         rows = ((variant, *map(own.get, labels)) for variant, own in values.items())
         metadata["Variants"] = markdown(("variant", *labels), rows)
+    first = next(iter(run.calculation.results.values()))
+    if verdict.stage == "calibration" and (fitted := first["parameters"].drop_nulls("std_error")).height:
+        shown = fitted.filter(~pl.col("parameter").str.contains(BY_AGE_OR_YEAR))
+        shown = shown.select("parameter", "value", "std_error", "data_from", "data_to")
+        metadata["Estimates"] = markdown(shown.columns, shown.iter_rows())
+    for run_id in first["reused_stages"].filter(asset=verdict.stage)["from_run_id"]:
+        metadata["Unchanged, so reused from run"] = run_id
     if run.folder and run.publication:
         metadata["Run"] = run.folder.run_id
         metadata["Run folder"] = dg.MetadataValue.path(run.folder.path)

@@ -14,11 +14,13 @@ from dagster._core.remote_origin import RegisteredCodeLocationOrigin, RemoteRepo
 from sqlalchemy.exc import DatabaseError
 
 from pipelines.errors import CheckError
+from pipelines.graph.assets import STUDY_JOB
 from pipelines.graph.calculation import Calculation, no_progress
-from pipelines.graph.definitions import JOB, build, requested_run, run_config
+from pipelines.graph.definitions import build, requested_run
 from pipelines.graph.instance import LOCATION, open_instance
 from pipelines.graph.partitions import add_partition, partition_tags
-from pipelines.graph.request import Request
+from pipelines.graph.request import Request, run_config
+from pipelines.graph.reuse import History
 from pipelines.graph.run import Run
 from pipelines.interrupts import plain_interrupts
 from pipelines.stages import Progress
@@ -37,8 +39,11 @@ def run_study(
     progress: Progress = no_progress,
 ) -> RunFolder:
     """Run a study file or a bundled study, and publish it. Raises InputError or CheckError."""
-    request = Request(str(source), list(overrides), list(variants))
-    run = Run(home or Home.locate(), request, Calculation(request.load(), progress), str(uuid.uuid4()))
+    return run_request(Request(str(source), list(overrides), list(variants)), home or Home.locate(), progress)
+
+
+def run_request(request: Request, home: Home, progress: Progress = no_progress) -> RunFolder:
+    run = Run(home, request, Calculation(request.load(), progress, History(home)), str(uuid.uuid4()))
     try:
         with plain_interrupts():
             _execute(run)
@@ -63,7 +68,7 @@ def run_study(
 def _execute(run: Run) -> None:
     study_file = run.calculation.study_file
     resource = dg.ResourceDefinition(lambda _: run, requested_run.config_schema, requested_run.description)
-    job = build(resource).resolve_job_def(JOB.name)
+    job = build(resource).resolve_job_def(STUDY_JOB.name)
     with open_instance(run.home) as instance:
         with run.home.lock("partitions"):  # Dagster looks and then inserts
             partition = add_partition(instance, study_file.name, str(study_file.valuation_date))

@@ -28,10 +28,8 @@ class WatchedTables(Mapping[str, pl.DataFrame]):
         self.read: set[str] = set()
 
     def __getitem__(self, name: str) -> pl.DataFrame:
-        if name not in self._tables:
-            return frame(all_tables()[name].columns)
         self.read.add(name)
-        return self._tables[name]
+        return self._tables[name] if name in self._tables else frame(all_tables()[name].columns)
 
     def __iter__(self) -> Iterator[str]:
         return (name for name, table in all_tables().items() if table.scope == "variant")
@@ -54,7 +52,9 @@ def table_sha256(rows: pl.DataFrame) -> str:
 
 def settings_sha256(study: Study) -> str:
     """Of the keys that can change a result: not where the files are, nor where the work runs."""
-    return sha256(study.model_dump_json(exclude={"inputs", "compute"}).encode())
+    return sha256(
+        study.model_dump_json(exclude={"inputs": True, "compute": True, "store": {"home"}}).encode()
+    )
 
 
 def dotted(keys: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:

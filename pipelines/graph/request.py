@@ -1,7 +1,7 @@
 """What to run, in a form that Dagster can store and launch again."""
 
 from contextlib import chdir, nullcontext, suppress
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from pipelines.errors import Fault, InputError
@@ -18,10 +18,15 @@ class Request:
     overrides: list[str] = field(default_factory=list)
     variants: list[str] = field(default_factory=list)
     folder: str = field(default_factory=lambda: str(Path.cwd()))
+    mark: str = ""  # of a scheduled month: the state of its data, files and settings
 
     def load(self) -> StudyFile:
         with chdir(self.folder) if Path(self.folder).is_dir() else nullcontext():
             return load_study(self.study, self.overrides, self.variants)
+
+
+def run_config(request: Request) -> dict[str, object]:
+    return {"resources": {"run": {"config": asdict(request)}}}
 
 
 def request_for(home: Home, study: str, valuation_date: str) -> Request:
@@ -32,5 +37,5 @@ def request_for(home: Home, study: str, valuation_date: str) -> Request:
                 return Request(**run.manifest["request"])
     if study in bundled_studies():
         return Request(study)
-    cause = f"it has not run at {valuation_date} before; name its file as `study` in the run's configuration"
+    cause = f"it has not run at {valuation_date} before; register it, or configure its file as `study`"
     raise InputError([Fault(f"study {study}", cause)])

@@ -112,11 +112,15 @@ class Run:
         files["study.json"] = json.dumps(resolved, indent=1).encode()
         given = {name: study.model_dump(mode="json", exclude_unset=True) for name, study in studies.items()}
         files["given.json"] = json.dumps(given, indent=1).encode()
+        traces = {
+            variant: {stage: asdict(trace) for stage, trace in own.items()}
+            for variant, own in calculation.traces.items()
+        }
         self.folder = write_run(
             self.home,
             {name: rows.select(run_id, pl.all()) for name, rows in tables.items()},
             files,
-            {"request": asdict(self.request), "stage_seconds": calculation.seconds},
+            {"request": asdict(self.request), "stage_seconds": calculation.seconds, "traces": traces},
         )
         self._publish()
 

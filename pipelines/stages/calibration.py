@@ -1,4 +1,4 @@
-"""Calibration: the risk-free curve and its shocks, with and without the volatility adjustment."""
+"""Calibration: the fits that a study asks for, and the risk-free curve with its shocks."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -12,6 +12,8 @@ from pipelines.curves import regime_2016, regime_2027
 from pipelines.curves.quotes import Quotes
 from pipelines.curves.record import Record
 from pipelines.errors import Fault, InputError
+from pipelines.market_data.findings import Findings
+from pipelines.market_data.fits import fit_history, fit_prices
 from pipelines.stages import Progress, Tables
 from pipelines.study.keys import Study
 
@@ -27,6 +29,20 @@ PLACES = {
 
 
 def run(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFrame]:
+    findings = Findings(study)
+    fit_history(findings, tables)
+    # A curve can come from a fitted model, and a fit to prices needs the curve.
+    if study.curve_is_modelled():
+        fit_prices(findings, tables, None)
+    results = _curves(findings.fitted_study(), tables, progress)
+    if not study.curve_is_modelled():
+        fit_prices(findings, tables, curve(results, "basic"))
+    for name, rows in findings.tables().items():
+        results[name] = pl.concat([results.get(name, rows.clear()), rows], how="diagonal")
+    return results
+
+
+def _curves(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFrame]:
     progress("Building the curves", 0, 1)
     record = Record()
     quotes = Quotes.of(study, tables, record)

@@ -8,11 +8,15 @@ import polars as pl
 
 from pipelines.book import check_opening
 from pipelines.errors import Fault, InputError
+from pipelines.market_data.selection import Selection, uses_store
 from pipelines.readers.assets import ASSETS, asset_table, place_assets
+from pipelines.readers.calibration_data import LAPSE_HISTORY, SWAPTIONS, lapse_table, swaption_table
 from pipelines.readers.eiopa import is_workbook
+from pipelines.readers.life_tables import plain_layout
 from pipelines.readers.mortality import MORTALITY, age_range, bases, check_cover, check_table, mortality_table
 from pipelines.readers.policies import POLICIES, place_policies, policy_tables
 from pipelines.readers.quotes import CURVE, SWAPS, no_quotes, published_quotes, table_quotes
+from pipelines.readers.scenario_file import read_scenarios
 from pipelines.readers.source import Source
 from pipelines.readers.table import Layout, Rows, read_table
 from pipelines.readers.table.workbook import check_unpacked_size
@@ -22,8 +26,15 @@ from pipelines.study.keys import Files, Study
 
 log = logging.getLogger("zillmer")
 
-# Every other input is a mortality table.
-TABLES = {"policies": POLICIES, "assets": ASSETS, "curve": CURVE, "swaps": SWAPS}
+# Every other table is one of mortality.
+TABLES = {
+    "policies": POLICIES,
+    "assets": ASSETS,
+    "curve": CURVE,
+    "swaps": SWAPS,
+    "swaptions": SWAPTIONS,
+    "lapse_history": LAPSE_HISTORY,
+}
 
 
 def run(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFrame]:
@@ -40,7 +51,8 @@ def read_inputs(study: Study, progress: Progress) -> dict[str, pl.DataFrame]:
         paths = {role: path for role, path in paths.items() if role not in ("curve", "swaps")}
     faults: list[Fault] = []
     read: dict[str, Rows] = {}
-    files, quotes = [], no_quotes()
+    files: list[dict[str, str]] = []
+    quotes = no_quotes()
     for done, (role, path) in enumerate(paths.items()):
         progress(f"Reading {path.name}", done, len(paths))
         with _collecting(faults):
@@ -48,8 +60,27 @@ def read_inputs(study: Study, progress: Progress) -> dict[str, pl.DataFrame]:
             files.append({"input": role, "path": str(path), "sha256": source.sha256})
             if role == "curve" and _is_published(source):
                 quotes = published_quotes(source, study)
-            else:
-                read[role] = read_table(source, TABLES.get(role, MORTALITY), _layout(study.files, role))
+            elif role == "scenarios":
+                read_scenarios(source)
+            elif role in TABLES:
+                read[role] = read_table(source, TABLES[role], _layout(study.files, role))
+            elif role != "mortality_trend":
+                trends = Source.read(paths["mortality_trend"]) if "mortality_trend" in paths else None
+                source = plain_layout(source, "best_estimate" in role, study.valuation_date, trends)
+                read[role] = read_table(source, MORTALITY, _layout(study.files, role))
+    for_fits: dict[str, pl.DataFrame] = {}
+    if uses_store(study):
+        selection = Selection(study)
+        with _collecting(faults):
+            quotes |= _stored_rates(selection, files)
+        with _collecting(faults):
+            for_fits["observations"] = selection.observations()
+            if study.calibration.swaptions and "swaptions" not in paths:
+                for_fits["swaption_quotes"] = selection.swaptions()
+    if "swaptions" in read:
+        for_fits["swaption_quotes"] = swaption_table(read["swaptions"], study)
+    if "lapse_history" in read:
+        for_fits["lapse_history"] = lapse_table(read["lapse_history"], study)
     progress("Checking the tables", len(paths), len(paths))
     products = _check(study, read, faults)
 
@@ -62,12 +93,23 @@ def read_inputs(study: Study, progress: Progress) -> dict[str, pl.DataFrame]:
     if rates := read.get("curve") or read.get("swaps"):
         quotes = table_quotes(rates)
     # A forecast may build its book, its assets and its curve from keys.
-    results = quotes | ({"input_files": pl.DataFrame(files)} if files else {})
+    results = quotes | for_fits | ({"input_files": pl.DataFrame(files)} if files else {})
     if "policies" in read:
         results |= policy_tables(read["policies"]) | {"mortality": mortality_table(study, products, read)}
     if "assets" in read:
         results["assets"] = asset_table(read["assets"])
     return results
+
+
+def _stored_rates(selection: Selection, files: list[dict[str, str]]) -> dict[str, pl.DataFrame]:
+    study = selection.study
+    if study.curve.source == "inputs" or study.scenarios.rates.model == "vasicek":
+        return {}
+    if study.curve.source == "bundesbank":
+        return selection.bund_curve()
+    path, source = selection.workbook()
+    files.append({"input": "curve.source", "path": str(path), "sha256": source.sha256})
+    return published_quotes(source, study)
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from engine.market.martingale import MartingaleTests, martingale_tests
 from engine.market.scenarios import Market, Recipe, whole_blocks
 from pipelines.book import horizon
 from pipelines.errors import Fault, InputError
+from pipelines.market_data.scenario_sources import file_recipe, opening_check, swaption_tests
 from pipelines.stages import Progress, Tables
 from pipelines.stages.calibration import curve
 from pipelines.study.keys import Study
@@ -21,6 +22,7 @@ log = logging.getLogger("zillmer")
 
 # The table `paths` shows this rate, whatever the book holds.
 _REPORTED_MATURITY = 10
+FROM_FILE = "file"
 
 
 def run(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFrame]:
@@ -29,20 +31,26 @@ def run(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFr
     on_done = partial(progress, "Testing scenarios")
     tests = martingale_tests(chosen, curve(tables, "discount"), study.compute.threads, on_done)
     results = pl.DataFrame(tests._asdict()).with_columns(pl.col("maturity").replace(0, None))
-    row = asdict(chosen)
-    return {
-        "recipe": pl.DataFrame([row.pop("market") | row]),
-        "martingale_tests": results,
-        "checks": _checks(results, tests),
-        "parameters": _parameters(study),
-    }
+    row = {name: value for name, value in vars(chosen).items() if name not in ("market", "given")}
+    output, checks = {"martingale_tests": results}, [_checks(results, tests)]
+    if study.inputs.scenarios:
+        output["recipe"] = pl.DataFrame([row | {"seed": None, "sampling": FROM_FILE}])
+        checks.append(opening_check(tables))
+    else:
+        output |= {"recipe": pl.DataFrame([asdict(chosen.market) | row]), "parameters": _parameters(study)}
+    if study.inputs.swaptions or study.calibration.swaptions:
+        output["swaption_tests"], check = swaption_tests(chosen, tables, study.compute.threads)
+        checks.append(check)
+    return output | {"checks": pl.concat(checks, how="diagonal")}
 
 
 def recipe(tables: Tables) -> Recipe:
     """The recipe that this stage stored."""
     row = tables["recipe"].row(0, named=True)
+    if row["sampling"] == FROM_FILE:
+        return file_recipe(tables, row["horizon"], row["maturities"])
     row["market"] = Market(**{field.name: row[field.name] for field in fields(Market)})
-    return Recipe(**{field.name: row[field.name] for field in fields(Recipe)})
+    return Recipe(**{field.name: row[field.name] for field in fields(Recipe) if field.name != "given"})
 
 
 def _from_study(study: Study, tables: Tables) -> Recipe:
@@ -50,6 +58,8 @@ def _from_study(study: Study, tables: Tables) -> Recipe:
     terms = [study.management.bond_term, study.lapse.reference_term, _REPORTED_MATURITY]
     maturities = max(terms + tables["assets"]["years"].drop_nulls().to_list())
     years = horizon(tables)
+    if study.inputs.scenarios:
+        return file_recipe(tables, years, maturities)
     try:
         market = Market(
             speed=keys.rates.speed,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from engine.forecast.correlations import correlation_factor
+from pipelines.study.calibration_rules import is_fitted
 from pipelines.study.keys import Study
 
 _Conflicts = Iterator[tuple[tuple[str, ...], str]]
@@ -20,7 +21,7 @@ def _rates(study: Study) -> _Conflicts:
     keys = study.forecast.rates
     needs = {"vasicek": ("r0", "mean"), "hull_white": ("r0", "level")}.get(keys.model, ())
     for key in needs:
-        if key not in keys.model_fields_set:
+        if key not in keys.model_fields_set and not is_fitted(study, f"forecast.rates.{key}"):
             yield ("forecast.rates.model",), f'the model "{keys.model}" needs forecast.rates.{key}'
     if needs and keys.change:
         yield ("forecast.rates.change",), 'a change goes with the model "steady" or "forward"'

@@ -8,12 +8,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
+from pipelines.study.calibration_keys import Calibration, StoreKeys
 from pipelines.study.forecast_keys import Forecast, LogLogKeys, ProbitKeys
 from pipelines.study.section import Amount, Correlation, Factor, PathCount, Rate, Section, Share, Years
 
 
 class Inputs(Section):
-    """Input tables: CSV, xlsx or Parquet. Paths are relative to the study file."""
+    """Input tables: CSV, xlsx or Parquet. Paths are relative to the study file; {date} in one is the valuation date."""
 
     policies: Path | None = None
     """Model points. Required, but a forecast can build its book from history."""
@@ -35,6 +36,14 @@ class Inputs(Section):
     """Best-estimate mortality for term insurance, in place of a factor."""
     annuity_best_estimate_mortality: Path | None = None
     """Best-estimate mortality for annuities, in place of a factor."""
+    mortality_trend: Path | None = None
+    """The DAV's file of trends, for any of those tables that is its file of DAV 2004 R."""
+    swaptions: Path | None = None
+    """Normal volatilities, to fit Hull-White to."""
+    lapse_history: Path | None = None
+    """Surrender experience, to fit the rule of `lapse.dynamic` to."""
+    scenarios: Path | None = None
+    """Risk-neutral scenarios from another generator, in place of those of `[scenarios]`."""
 
 
 class Files(Section):
@@ -59,6 +68,8 @@ class Files(Section):
 class CurveKeys(Section):
     """The risk-free curve."""
 
+    source: Literal["inputs", "eiopa", "bundesbank"] = "inputs"
+    """`inputs.curve` or `inputs.swaps`; or from the store, EIOPA's curve or the Bunds' of the valuation date."""
     currency: str = "EUR"
     """The book's currency, and the curve to take from EIOPA's workbook."""
     ufr: Rate | None = None
@@ -421,6 +432,8 @@ class Compute(Section):
 
     threads: Annotated[int, Field(ge=1, le=1024)] | None = None
     """By default one for each core."""
+    reuse: bool = True
+    """Take a stage from an earlier run if nothing that it reads has changed."""
 
 
 class Study(Section):
@@ -453,13 +466,18 @@ class Study(Section):
     risk_margin: RiskMargin = RiskMargin()
     solvency: Solvency = Solvency()
     forecast: Forecast = Forecast()
+    calibration: Calibration = Calibration()
+    store: StoreKeys = StoreKeys()
     output: Output = Output()
     compute: Compute = Compute()
 
     def curve_is_modelled(self) -> bool:
         """Whether a forecast without market rates opens on its own rate model's curve."""
         own = self.kind == "forecast" and self.forecast.rates.model in ("vasicek", "hull_white")
-        return own and not (self.inputs.curve or self.inputs.swaps or self.scenarios.rates.model == "vasicek")
+        return own and not (self.has_market_rates() or self.scenarios.rates.model == "vasicek")
+
+    def has_market_rates(self) -> bool:
+        return bool(self.inputs.curve or self.inputs.swaps or self.curve.source != "inputs")
 
     def regime_name(self) -> str:
         return self.regime or ("2027" if self.valuation_date >= date(2027, 1, 30) else "2016")

@@ -15,6 +15,8 @@ from pipelines.readers.source import Source
 Key = tuple[str, ...]
 Tree = dict[str, Any]
 
+RATE_SOURCES = (("inputs", "curve"), ("inputs", "swaps"), ("curve", "source"))
+
 
 @dataclass(frozen=True)
 class Layer:
@@ -72,9 +74,13 @@ def merge(layers: Iterable[Layer]) -> Tree:
         keys = layer.keys
         if isinstance(inputs := keys.get("inputs"), dict):
             keys = keys | {"inputs": {role: absolute(path, layer.folder) for role, path in inputs.items()}}
-            # TOML cannot unset a key, so naming one source of rates drops the other.
-            if inputs.keys() & {"curve", "swaps"} and isinstance(merged.get("inputs"), dict):
-                merged["inputs"] = {k: v for k, v in merged["inputs"].items() if k not in ("curve", "swaps")}
+        if isinstance(store := keys.get("store"), dict) and "home" in store:
+            keys = keys | {"store": store | {"home": absolute(store["home"], layer.folder)}}
+        # TOML cannot unset a key, so naming one source of rates drops the others.
+        if any(map(layer.holds, RATE_SOURCES)):
+            for table, name in RATE_SOURCES:
+                if isinstance(merged.get(table), dict):
+                    merged[table] = {key: value for key, value in merged[table].items() if key != name}
         merged = _overlay(merged, keys)
     return merged
 

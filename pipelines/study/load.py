@@ -128,7 +128,12 @@ def _resolve(stack: Sequence[Layer]) -> Study:
     ]
     if faults:
         raise InputError(faults)
-    return study
+    dated = {
+        role: Path(str(path).replace("{date}", str(study.valuation_date)))
+        for role, path in study.inputs
+        if "{date}" in str(path)
+    }
+    return study.model_copy(update={"inputs": study.inputs.model_copy(update=dated)}) if dated else study
 
 
 def _missing_inputs(keys: Tree) -> list[Key]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from pipelines.spelling import suggestion
+from pipelines.study.calibration_rules import calibration_conflicts, is_fitted
 from pipelines.study.forecast_rules import forecast_conflicts
 from pipelines.study.keys import Inputs, Study
 
@@ -13,6 +14,7 @@ Conflict = tuple[tuple[str, ...], str]
 def conflicts(study: Study) -> Iterator[Conflict]:
     yield from _market(study)
     yield from _company(study)
+    yield from calibration_conflicts(study)
     if study.kind == "forecast":
         yield from forecast_conflicts(study)
     elif study.lapse.dynamic in ("log_log", "probit"):
@@ -29,12 +31,18 @@ def _market(study: Study) -> Iterator[Conflict]:
     vasicek = scenarios.rates.model == "vasicek"
     if inputs.curve and inputs.swaps:
         yield ("inputs.swaps", "inputs.curve"), "give inputs.curve or inputs.swaps, not both"
-    if not (vasicek or inputs.curve or inputs.swaps or study.curve_is_modelled()):
+    if not (vasicek or study.has_market_rates() or study.curve_is_modelled()):
         yield ("inputs", "scenarios.rates.model"), "give inputs.curve or inputs.swaps"
     for key in ("r0", "mean"):
-        if vasicek and getattr(scenarios.rates, key) is None:
+        if (
+            vasicek
+            and getattr(scenarios.rates, key) is None
+            and not is_fitted(study, f"scenarios.rates.{key}")
+        ):
             yield ("scenarios.rates.model",), f"the Vasicek model needs scenarios.rates.{key}"
-    if study.curve.va == "published" and (vasicek or not inputs.curve):
+    if study.curve.source != "inputs" and (inputs.curve or inputs.swaps):
+        yield ("curve.source",), "the curve comes from the store, so leave out inputs.curve and inputs.swaps"
+    if study.curve.va == "published" and (vasicek or not (inputs.curve or study.curve.source == "eiopa")):
         yield ("curve.va",), '"published" needs EIOPA\'s workbook as inputs.curve; or give the VA as a number'
 
     rate_equity = scenarios.equity.rate_correlation

@@ -1,6 +1,6 @@
 """What was run, on what, and how it proved itself."""
 
-from warehouse.tables.spec import STUDY, VALUATION_DATE, Column, Table, flag, number, text, whole
+from warehouse.tables.spec import STUDY, VALUATION_DATE, Column, Table, day, flag, number, text, whole
 
 SUCCEEDED = "succeeded"
 FAILED = "failed"
@@ -55,6 +55,11 @@ PARAMETERS = Table(
         number("value", "Its value.", unit="the parameter's; rates are decimals"),
         number("std_error", "Of an estimate.", unit="as value", nullable=True),
         text("source", "Where the value came from."),
+        day("data_from", "The first date of the data behind it.", nullable=True),
+        day("data_to", "The last.", nullable=True),
+        whole("observations", "How many an estimate rests on.", nullable=True),
+        text("fit_measure", "What the column fit holds, such as log_likelihood.", nullable=True),
+        number("fit", "How well the model fits those data.", unit="see fit_measure", nullable=True),
     ),
     key=("parameter",),
     diagnostic=True,
@@ -62,13 +67,14 @@ PARAMETERS = Table(
 
 CHECKS = Table(
     "checks",
-    "The tests that a run made of itself. One failure stops it.",
+    "The tests that a run made of itself. One failure stops it, unless it is only a warning.",
     (
         text("check_name", "What was tested."),
         flag("passed", "Whether it held."),
         number("value", "What was measured.", unit="the check's; see detail", nullable=True, finite=False),
         number("tolerance", "The limit for it.", unit="as value", nullable=True, finite=False),
         text("detail", "What the value means, and where it was worst.", nullable=True),
+        text("severity", "Null for a check that stops the run.", nullable=True, among=("warning",)),
     ),
     diagnostic=True,
 )
@@ -77,6 +83,13 @@ WARNINGS = Table(
     "warnings",
     "What a run warned of.",
     (text("asset", "The stage that warned."), text("message", "As shown during the run.")),
+    diagnostic=True,
+)
+
+REUSED_STAGES = Table(
+    "reused_stages",
+    "The stages that were not computed again, as nothing that they read had changed.",
+    (text("asset", "The stage."), text("from_run_id", "The run that its tables were taken from.")),
     diagnostic=True,
 )
 

@@ -8,16 +8,22 @@ RECIPE = Table(
     "recipe",
     "All that is needed to generate the risk-neutral scenarios again, to the bit.",
     (
-        number("speed", "Mean reversion of the short rate.", unit="a year", within=NOT_NEGATIVE),
-        rate("volatility", "Of the short rate, absolute, a year.", within=NOT_NEGATIVE),
-        rate("equity_volatility", "A year.", within=NOT_NEGATIVE),
-        rate("property_volatility", "A year.", within=NOT_NEGATIVE),
-        number("equity_rate_correlation", "Of equity with the short rate.", within=CORRELATION),
-        number("property_rate_correlation", "Of property with the short rate.", within=CORRELATION),
-        number("equity_property_correlation", "Of equity with property.", within=CORRELATION),
+        number(
+            "speed", "Mean reversion of the short rate.", unit="a year", within=NOT_NEGATIVE, nullable=True
+        ),
+        rate("volatility", "Of the short rate, absolute, a year.", within=NOT_NEGATIVE, nullable=True),
+        rate("equity_volatility", "A year.", within=NOT_NEGATIVE, nullable=True),
+        rate("property_volatility", "A year.", within=NOT_NEGATIVE, nullable=True),
+        number(
+            "equity_rate_correlation", "Of equity with the short rate.", within=CORRELATION, nullable=True
+        ),
+        number(
+            "property_rate_correlation", "Of property with the short rate.", within=CORRELATION, nullable=True
+        ),
+        number("equity_property_correlation", "Of equity with property.", within=CORRELATION, nullable=True),
         whole("paths", "In all.", unit="paths", within=(1, None)),
-        whole("seed", "Fixes every random number."),
-        text("sampling", "How the random numbers are drawn."),
+        whole("seed", "Fixes every random number.", nullable=True),
+        text("sampling", "How the random numbers are drawn; file for inputs.scenarios, which has no model."),
         years("horizon", "The last year generated."),
         years("maturities", "The longest bond priced in each year."),
     ),

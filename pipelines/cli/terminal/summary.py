@@ -91,7 +91,29 @@ def _checks(run: RunFolder) -> str:
     warnings = run.table("warnings")["message"].n_unique()
     count = f" The table warnings has the run's {warnings} warning(s)." if warnings else ""
     lines = [line for note in notes for line in _wrapped(f"Note: {note}")]
+    lines += _wrapped(_reuse(run))
+    if raised := checks.filter(passed=False)["check_name"].unique(maintain_order=True).to_list():
+        verdict = f"{checks['passed'].sum()} checks passed. These warn: {', '.join(raised)}."
+        return "\n".join([*lines, *_wrapped(verdict + count)])
     return "\n".join([*lines, f"All {checks.height} checks passed.{count}"])
+
+
+def one_line(run: RunFolder) -> str:
+    """For a log: the first variant's result."""
+    figures = next(iter(Figures.of(run).values.values()), {})
+    ratio, bel = figures.get("solvency_ratio"), figures.get("bel")
+    result = f", solvency ratio {ratio:.1%}" if ratio else f", best estimate {bel:,.0f}" if bel else ""
+    return f"run {run.run_id}{result}. {_reuse(run)}".strip()
+
+
+def _reuse(run: RunFolder) -> str:
+    reused, variants = run.table("reused_stages"), run.table("variants").height
+    stages = [
+        stage if count == variants else f"{stage} ({count} of {variants} variants)"
+        for stage, count in reused.group_by("asset", maintain_order=True).len().iter_rows()
+    ]
+    sources = ", ".join(reused["from_run_id"].unique(maintain_order=True))
+    return f"Reused, as unchanged since run {sources}: {', '.join(stages)}." if stages else ""
 
 
 def _wrapped(text: str) -> list[str]:

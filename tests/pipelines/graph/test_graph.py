@@ -22,9 +22,9 @@ ASSETS = [*STAGES, "publish"]
 
 def test_the_graph_is_a_chain_with_blocking_checks_after_each_asset():
     graph = definitions.resolve_asset_graph()
-    for name, parent in zip(ASSETS, [None, *STAGES], strict=True):
+    for name, parent in zip(ASSETS, ["market_data", *STAGES], strict=True):
         node = graph.get(dg.AssetKey(name))
-        assert node.parent_keys == ({dg.AssetKey(parent)} if parent else set())
+        assert node.parent_keys == {dg.AssetKey(parent)}
         assert {key.name for key in node.check_keys if graph.get_check_spec(key).blocking} == {
             "schema",
             "proofs",
