@@ -13,6 +13,7 @@ from engine.market.martingale import MartingaleTests, martingale_tests
 from engine.market.scenarios import Market, Recipe, whole_blocks
 from pipelines.book import horizon
 from pipelines.errors import Fault, InputError
+from pipelines.forecast.stages import scenario_checks, valuation_to_compare
 from pipelines.market_data.scenario_sources import file_recipe, opening_check, swaption_tests
 from pipelines.stages import Progress, Tables
 from pipelines.stages.calibration import curve
@@ -26,6 +27,10 @@ FROM_FILE = "file"
 
 
 def run(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFrame]:
+    if study.kind == "forecast":
+        valuation, checks = valuation_to_compare(study), scenario_checks(study, tables)
+        own = run(valuation, tables, progress) if valuation else {"checks": checks.clear()}
+        return own | {"checks": pl.concat([checks, own["checks"]])}
     chosen = _from_study(study, tables)
     _warn_if_thin(chosen)
     on_done = partial(progress, "Testing scenarios")
