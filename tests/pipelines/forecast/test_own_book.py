@@ -1,0 +1,165 @@
+"""A user's policy and asset tables as a forecast."""
+
+import json
+
+import numpy as np
+import polars as pl
+import pytest
+
+from pipelines.forecast.setup import Setup
+from pipelines.graph.calculation import calculate
+from pipelines.replication.readers import course
+from pipelines.study.load import load_study
+from tests import books
+
+FORECAST = ("kind=forecast", "scenarios.paths=32", "forecast.compare_with_valuation=false")
+# A second point for each cohort of the mixed book, with other ages, amounts and sex.
+TWINS = tuple(
+    point | {"entry_age": 28, "sum_insured": point["sum_insured"] / 3, "sex": "F"} for point in books.MIXED
+)
+
+
+@pytest.fixture(scope="module")
+def book(tmp_path_factory):
+    return books.write(tmp_path_factory.mktemp("forecast") / "book", books.MIXED + TWINS)
+
+
+def forecast(book, *settings):
+    return calculate(load_study(str(book), [*FORECAST, *settings]))["base"]
+
+
+# The valuation applies the lump sum rate to those alive at the year's start, and the forecast at its end.
+@pytest.mark.parametrize(("lump_sums", "precision"), [(0.0, 1e-9), (0.3, 2e-4)])
+def test_cohorts_pay_what_their_points_do(book, lump_sums, precision):
+    """Without surrender, whose timing differs, the guaranteed value is that of the full valuation."""
+    settings = (
+        "lapse.rates=[0.0]",
+        "expenses.inflation=0.02",
+        "curve.va=0.002",
+        f"annuities.lump_sum_rate={lump_sums}",
+    )
+    points = [point | {"terminal_bonus": 0} for point in books.MIXED + TWINS]
+    plain = books.write(book.parent.parent / "plain", points)
+    tables = forecast(plain, *settings)
+    valuation = books.figures(
+        books.run(books.study(plain, "kind=best_estimate", "scenarios.paths=32", *settings))
+    )
+    assert tables["cohorts"].filter(year=0)["cohort"].n_unique() == len(books.MIXED)
+    assert books.figures(tables)["be_guaranteed"] == pytest.approx(valuation["be_guaranteed"], rel=precision)
+    assert books.figures(tables)["assets_mv"] == pytest.approx(valuation["assets_mv"], rel=1e-9)
+
+
+def test_the_gap_to_the_full_valuation_is_reported(book):
+    ours = books.figures(forecast(book, "forecast.compare_with_valuation=true", "lapse.dynamic=probit"))
+    full = books.figures(books.run(books.study(book, "kind=best_estimate", "scenarios.paths=32")))
+    assert ours["valuation_bel"] == pytest.approx(full["bel"], rel=1e-12)
+    assert ours["valuation_gap"] == pytest.approx(ours["bel"] - full["bel"])
+
+
+def test_it_opens_with_the_books_own_balance_sheet(book):
+    tables = forecast(book)
+    reserves = books.statutory_reserves(books.study(book), tables)
+    book_value = tables["assets"]["book_value"].sum()
+    assert course(tables, "assets_book")[0] == pytest.approx(book_value)
+    assert course(tables, "book_equity")[0] == pytest.approx(book_value - reserves)
+    by_year = tables["cohorts"].group_by("year").agg(pl.sum("best_estimate", "policies")).sort("year")
+    assert by_year["best_estimate"].to_numpy() == pytest.approx(course(tables, "bel", "mean"))
+    assert by_year["policies"].to_numpy() == pytest.approx(course(tables, "policies", "mean"))
+
+
+def test_the_ten_year_rate_rises_three_points_over_two_years(book):
+    tables = forecast(book, "forecast.rates={change=0.03, over_years=2, volatility=0}")
+    assert course(tables, "rate_10y")[:4] == pytest.approx(
+        books.spot_rate(10) + np.array([0, 0.015, 0.03, 0.03])
+    )
+
+
+def test_a_book_can_run_off_to_nothing(tmp_path):
+    short = books.write(tmp_path / "short", [books.policy(term=12)])
+    tables = forecast(short, "forecast.new_business.count=0", "forecast.years=5")
+    assert list(course(tables, "policies")[2:]) == [0, 0, 0, 0]
+    assert tables["series"].filter(metric="surrender_rate")["year"].to_list() == [1, 2]
+
+
+def test_policies_do_not_share_in_what_a_large_equity_earns(tmp_path):
+    rich = books.write(tmp_path / "rich", [books.policy(product="term")], books.assets(1e9))
+    tables = forecast(rich, "forecast.participation={smoothing_years=1, income='current'}")
+    assert 0.9 <= course(tables, "participation_rate")[1] / course(tables, "return_on_assets")[1] <= 1.13
+
+
+def test_target_weights_and_durations(book):
+    settings = (
+        "management.equity_share=0.2",
+        "forecast.classes.cash.weight=0.1",
+        "forecast.assets={duration=5.0, rebalancing='ladder'}",
+    )
+    tables = forecast(book, *settings, "solvency.symmetric_adjustment=0.05")
+    paths = tables["paths"].filter(year=3)
+    assert (paths["scr_equity"] / paths["assets_mv"]).to_numpy() == pytest.approx(0.2 * 0.44)
+    bonds = Setup(books.study(book, *FORECAST, *settings), tables).invested.classes["corporate_a"]
+    assert np.average(bonds.held.durations(), weights=bonds.target) == pytest.approx(5)
+
+
+@pytest.mark.parametrize("rule", ["probit", "log_log"])
+def test_a_calibrated_rule_opens_at_its_target(book, rule):
+    history = {
+        "rates_10y": [0.05, 0.046, 0.04, 0.035, 0.03, 0.032, 0.027],
+        "guarantees": [0.035] * 8 + [0.0275] * 6 + [0.0175] * 6,
+        "surrender_rates": [0.055, 0.05, 0.044, 0.04, 0.036, 0.039],
+    }
+    settings = [f"forecast.history.{key}={values}" for key, values in history.items()]
+    savings = books.write(
+        book.parent.parent / rule, [point for point in books.MIXED if point["product"] != "term"]
+    )
+    tables = forecast(savings, f"lapse.dynamic={rule}", f"lapse.{rule}.calibrate_to=0.04", *settings)
+    assert course(tables, "surrender_rate")[1] == pytest.approx(0.04)
+    assert tables["parameters"].filter(parameter=f"lapse.{rule}.age")["source"].item() == "calibrated"
+
+
+def test_a_rate_model_can_stand_in_for_the_curve(tmp_path):
+    study = tmp_path / "study.toml"
+    study.write_text(
+        """
+        name = "no-files"
+        kind = "forecast"
+        valuation_date = 2014-12-31
+        scenarios.paths = 32
+        [forecast]
+        rates.model = "hull_white"
+        rates.r0 = 0.02
+        rates.level = { shape = "bell", start = 0.02, target = 0.0, midpoint = 5, width = 3 }
+        history.guarantees = [0.02, 0.0175]
+        new_business = { count = 1, premium_term = 1 }
+        assets.solvency_ratio = 1.5
+        classes.bonds = { kind = "government_bond", weight = 1 }
+        """
+    )
+    tables = calculate(load_study(str(study)))["base"]
+    assert (
+        course(tables, "rate_10y")[0]
+        == tables["curves"].filter(curve="basic", maturity=10)["spot_rate"].item()
+    )
+    assert books.figures(tables)["solvency_ratio"] == pytest.approx(1.5)
+
+
+def test_the_demo_from_the_command_line(zillmer):
+    result = zillmer("run", "demo-forecast", "--set", "scenarios.paths=32")
+    assert result.returncode == 0, result.stderr
+    assert "by the full valuation" in result.stdout
+    assert "rising: medians in year" in result.stdout
+    query = "select variant, p50 from latest_series where metric = 'rate_10y' and year = 10"
+    rates = {
+        row["variant"]: row["p50"] for row in json.loads(zillmer("sql", query, "--format", "json").stdout)
+    }
+    assert (rates["falling"] - rates["base"], rates["rising"] - rates["base"]) == pytest.approx(
+        (-0.02, 0.03), abs=1e-3
+    )
+    checks = zillmer("sql", "select distinct check_name from checks where passed").stdout
+    assert all(f"{name}_roll_forward" in checks for name in ("cash", "book", "market"))
+
+
+def test_a_failed_roll_forward_stops_the_run(zillmer, monkeypatch):
+    monkeypatch.setattr("engine.forecast.projection.roll_forward_errors", lambda sheets: {"cash": 1e-6})
+    result = zillmer("run", "liquidity-risk-2019", "--variant", "sharp", "--set", "scenarios.paths=32")
+    assert result.returncode == 3
+    assert "cash_roll_forward" in result.stderr
