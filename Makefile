@@ -3,10 +3,11 @@ UV := .tools/bin/uv
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test install lint bench
+.PHONY: demo test install lint bench soak
 
 demo: $(INSTALLED)
 	@$(BIN)/zillmer run demo
+	@$(BIN)/zillmer report latest
 
 test: $(INSTALLED)
 	$(BIN)/pytest -q -n auto
@@ -22,6 +23,9 @@ lint: $(INSTALLED)
 bench: $(INSTALLED)
 	$(UV) sync --quiet --locked --group bench
 	$(BIN)/python -m tests.benchmarks
+
+soak: $(INSTALLED)
+	$(BIN)/python -m tests.soak
 
 $(INSTALLED): pyproject.toml uv.lock | $(UV)
 	@echo "Installing Zillmer into .venv" >&2
