@@ -12,6 +12,11 @@ class Cell(NamedTuple):
     error: str = ""  # its standard error
     style: str = ""
 
+    @classmethod
+    def estimate(cls, text: str, error: str, style: str = "") -> "Cell":
+        """An error that rounds to nothing is left out."""
+        return cls(text, error if error.strip("0.%") else "", style)
+
 
 class Row(NamedTuple):
     cells: Sequence[str | Cell]

@@ -28,7 +28,7 @@ def checks(results: Results) -> Section:
     rows = [
         Row(
             [
-                check["check_name"].replace("_", " ").capitalize(),
+                check["check_name"],
                 _result(check["passed"], check["severity"]),
                 _number(check["value"]),
                 _number(check["tolerance"]),
@@ -45,7 +45,9 @@ def checks(results: Results) -> Section:
         "the tables' types and ranges. A check that several variants passed shows the one nearest its limit."
     )
     header = ["Check", "Result", "Value", "Limit", "What was measured"]
-    return Section("Checks", [Text(summary), Table("", header, rows, words=(0, 1, 4))])
+    return Section(
+        "Checks", [Text(summary), Table("", header, rows, words=(0, 1, 4))] if table.height else []
+    )
 
 
 def replication(results: Results) -> Section:

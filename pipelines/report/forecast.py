@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import polars as pl
 
 from pipelines.report import charts, outlook, variants
-from pipelines.report.blocks import Block, Cell, Grid, Row, Section, Table, Text, Tile, Tiles
+from pipelines.report.blocks import Block, Grid, Section, Text, Tile, Tiles
 from pipelines.report.results import Results
 from pipelines.report.valuation import scr_waterfall
-from pipelines.summary.forecast import OPENING, OUTCOMES, cells, shown
+from pipelines.summary.forecast import OPENING, cells, shown
 from pipelines.summary.statements import Line
 
 CASH_FLOWS = {
@@ -49,19 +49,9 @@ def _answer(results: Results) -> Iterator[Block]:
         yield Grid([*outlook.fan(results, "solvency_ratio"), *variants.medians(results, "solvency_ratio")])
     else:
         yield Grid([*outlook.fan(results, "solvency_ratio"), *outlook.fan(results, "own_funds")])
-    rows = [
-        Row([name, *(_outcome(results, figure, name) for figure in OUTCOMES)]) for name in results.variants
-    ]
-    note = (
-        f"Means over the paths. Assets sold are forced sales, over today's assets. Amounts in {results.unit}."
-    )
-    yield Table(f"Up to year {horizon}", ["Variant", *OUTCOMES.values()], rows, note)
+    if len(results.variants) <= variants.RANKED:
+        yield variants.outcomes(results)
     yield from results.cautions()
-
-
-def _outcome(results: Results, figure: str, variant: str) -> Cell:
-    value, error = cells(results.figures, figure, variant)
-    return Cell(value, error if error.strip("0.%") else "")
 
 
 def _worst(results: Results) -> str:

@@ -44,7 +44,7 @@ class Results:
     def cell(self, line: Line, variant: str) -> Cell:
         text, error = self.figures.cells(line, variant)
         short = line.is_ratio and self.figures.values[variant].get(line.figure, 1) < 1
-        return Cell(text, error if error.strip("0.%") else "", "alarm" if short else "")
+        return Cell.estimate(text, error, "alarm" if short else "")
 
     def tile(self, figure: str, label: str) -> Tile:
         line = Line(figure, label)

@@ -3,17 +3,16 @@
 import json
 from collections.abc import Iterator
 
-import polars as pl
-
 from pipelines.report import charts, outlook
 from pipelines.report.bars import Step, fitted, waterfall
-from pipelines.report.blocks import Bar, Block, Chart, Grid, Row, Section, Table
+from pipelines.report.blocks import Bar, Block, Cell, Chart, Grid, Row, Section, Table
 from pipelines.report.results import Results
 from pipelines.summary.bridge import rounded_steps
 from pipelines.summary.figures import SIDE_BY_SIDE
+from pipelines.summary.forecast import OUTCOMES, cells
 from pipelines.summary.statements import HEADLINES, Line
 
-RANKED = 8  # variants on the first page; with more, their bars come later
+RANKED = 8  # variants on the first page; with more, they come later
 CHANGES_SHOWN = 8
 COMPARED = ("rate_10y", "crediting_rate", "surrender_rate", "own_funds")
 
@@ -51,11 +50,24 @@ def medians(results: Results, metric: str) -> Iterator[Chart]:
         yield charts.lines(title, points, "Year", metric not in outlook.AMOUNTS, outlook.MARKS.get(metric))
 
 
+def outcomes(results: Results) -> Table:
+    """Of a forecast."""
+
+    def cell(figure: str, variant: str) -> Cell:
+        return Cell.estimate(*cells(results.figures, figure, variant))
+
+    rows = [Row([name, *(cell(figure, name) for figure in OUTCOMES)]) for name in results.variants]
+    note = "Means over the paths. Assets sold are forced sales, over today's assets."
+    return Table(f"Up to the horizon, amounts in {results.unit}", ["Variant", *OUTCOMES.values()], rows, note)
+
+
 def _comparison(results: Results) -> Iterator[Block]:
     others = results.variants[1:]
     if results.is_forecast:
         yield Grid([chart for metric in COMPARED for chart in medians(results, metric)])
-        yield from (outlook.course_table(results, name) for name in results.variants[:RANKED])
+        if len(results.variants) > RANKED:
+            yield outcomes(results)
+        yield from (outlook.course_table(results, name) for name in results.variants[:SIDE_BY_SIDE])
     else:
         lines = [line for line in HEADLINES if results.figures.has(line, results.variants)]
         rows = [Row([name, *(results.cell(line, name) for line in lines)]) for name in results.variants]
@@ -64,8 +76,8 @@ def _comparison(results: Results) -> Iterator[Block]:
             yield _bars(results, lines[-1])
         if len(results.variants) <= SIDE_BY_SIDE:
             yield from (bridge for name in others for bridge in _bridge(results, name))
-    rows = [row for name in others for row in _changes(results, name)]
-    yield Table("What each variant changes", ["Key", results.first, "Variant"], rows, words=(0, 1, 2))
+    rows = [Row([name, Cell(_changes(results, name), style="prose")]) for name in others]
+    yield Table(f"What each variant changes from {results.first}", [], rows, words=(0, 1))
 
 
 def _bars(results: Results, line: Line) -> Block:
@@ -91,21 +103,20 @@ def _bridge(results: Results, variant: str) -> Iterator[Block]:
         yield waterfall("What moved the solvency ratio", steps, "{:.1%}".format, note)
 
 
-def _changes(results: Results, variant: str) -> Iterator[Row]:
+def _changes(results: Results, variant: str) -> str:
     def settings(name: str) -> dict[str, object]:
-        rows = results.table("settings").filter(pl.col("key") != "description", variant=name)
-        keys = {key: json.loads(value) for key, value in rows.select("key", "value").iter_rows()}
-        return keys | {"regime": results.regimes[name]}
+        rows = results.table("settings").filter(variant=name).select("key", "value")
+        return {key: json.loads(value) for key, value in rows.iter_rows()} | {"regime": results.regimes[name]}
 
     before, after = settings(results.first), settings(variant)
-    changed = [key for key in before | after if before.get(key) != after.get(key)]
-    description = results.table("variants").filter(variant=variant)["description"][0]
-    own = description and description != results.rows("variants")["description"][0]
-    yield Row([f"{variant}: {description}" if own else variant], "heading")
-    for key in changed[:CHANGES_SHOWN]:
-        yield Row([key, _setting(before.get(key)), _setting(after.get(key))], "depth1")
+    changed = [key for key in before | after if before.get(key) != after.get(key) and key != "description"]
+    parts = [str(after["description"])] if after["description"] not in ("", before["description"]) else []
+    parts += [
+        f"{key} {_setting(before.get(key))} → {_setting(after.get(key))}" for key in changed[:CHANGES_SHOWN]
+    ]
     if len(changed) > CHANGES_SHOWN:
-        yield Row([f"and {len(changed) - CHANGES_SHOWN} more, in the table settings"], "depth1")
+        parts.append(f"and {len(changed) - CHANGES_SHOWN} more in the table settings")
+    return "; ".join(parts) or "nothing"
 
 
 def _setting(value: object) -> str:

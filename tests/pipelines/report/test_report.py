@@ -70,6 +70,7 @@ def test_the_answer_comes_first_and_is_the_stored_one(finished, page):
     for figure in ("own_funds", "scr"):
         assert f"EUR {stored(finished.run, figure) / 1e6:,.1f} million" in answer
     assert "curves are approximated" in answer
+    assert "regime_2027 regime 2016 → 2027" in text_of(page)
     assert re.findall(r"</span>(.*)</h2>", page) == [
         *("Balance sheet", "Capital requirement", "Cash flows", "Curves"),
         *("Over time", "Variants", "Checks", "Provenance"),
@@ -113,10 +114,14 @@ def test_many_variants_get_a_row_each_and_a_shortfall_is_never_hidden(finished):
                 return rows.with_columns(
                     value=pl.when(figure="solvency_ratio").then(ratio).otherwise("value")
                 )
+            if name == "replication":
+                compared = ("case_3", "own funds", 1234.0, 1300.0, 20.0, "fails", "independent")
+                return pl.DataFrame([(finished.run.run_id, *compared)], rows.schema, orient="row")
             return rows.with_columns(position=pl.int_range(20)) if name == "variants" else rows
 
     page = render(Many(finished.run.path))
     assert "In the variant case_17 the SCR is not covered: the ratio is 87.3%" in text_of(page)
+    assert "own funds (case_3) 1,234 1,300 20 fails" in text_of(page)
     assert [style for style, *_ in bars_of(page, "Ratio by variant")] == [
         *["total"] * 17,
         "alarm",
@@ -138,7 +143,7 @@ def test_a_failed_run_says_why_and_shows_no_figure(zillmer, home, small_study, m
     assert zillmer("report", list_runs(home)[0].run_id, "--out", tmp_path / "failed.html").returncode == 0
     text = text_of((tmp_path / "failed.html").read_text())
     assert "This run failed" in text
-    assert "Planted FAILED" in text
+    assert "planted FAILED" in text
     assert "EUR" not in text
 
 
@@ -199,7 +204,7 @@ CUT_OFF = """() => [...document.querySelectorAll('body, h1, p, dd, figure:not(.t
 
 
 def test_in_chromium_it_fetches_nothing_runs_nothing_and_fits(browser, page, awkward, tmp_path):
-    (tmp_path / "report.html").write_text(page)
+    (tmp_path / "report.html").write_bytes(page.encode())
     for file, title in ((tmp_path / "report.html", "small"), (next(awkward.root.glob("reports/*")), NAME)):
         tab, events = browser.new_page(offline=True), []
         for event in ("request", "dialog", "console", "pageerror"):
