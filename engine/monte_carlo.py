@@ -4,8 +4,9 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import ContextVar
 from itertools import islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -17,6 +18,9 @@ REPLICATES = 16
 
 Shard = TypeVar("Shard")
 Result = TypeVar("Result")
+
+# If set, it takes a function and its shards in place of this machine's threads, and yields in shard order.
+ELSEWHERE: ContextVar[Callable[[Any, Any], Iterator[Any]] | None] = ContextVar("elsewhere", default=None)
 
 
 def by_replicate(lane_sums: Floats, blocks: int) -> Floats:
@@ -40,7 +44,10 @@ def map_shards(
     `threads` is by default one for each core. `on_done` gets the shards finished and the shards in all.
     """
     workers = min(threads or _cores(), len(shards))
-    results = _on_threads(function, shards, workers) if workers > 1 else map(function, shards)
+    if elsewhere := ELSEWHERE.get():
+        results = elsewhere(function, shards)
+    else:
+        results = _on_threads(function, shards, workers) if workers > 1 else map(function, shards)
     for done, result in enumerate(results, 1):
         if on_done:
             on_done(done, len(shards))

@@ -4,6 +4,7 @@ import logging
 from dataclasses import replace
 from datetime import timedelta
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -22,6 +23,7 @@ from engine.valuation.rules import Rules
 from engine.valuation.state import State
 from pipelines.errors import Fault, InputError
 from pipelines.holdings import holdings
+from pipelines.readers.limits import LISTED_ROWS
 from pipelines.stages import Tables
 from pipelines.study.keys import Study
 
@@ -205,14 +207,17 @@ def book_equity(study: Study, tables: Tables, reserves: float) -> float:
     )
 
 
+def check_premiums(study: Study, points: pl.DataFrame, premiums: np.ndarray) -> None:
+    if len(unpriced := points.filter(np.isnan(premiums))["source_row"].sort()):
+        file = Path(study.inputs.policies or "").name
+        cause = "alpha and beta together take all of any premium; lower them, or give annual_premium"
+        raise InputError(Fault(file, cause, row, "alpha") for row in unpriced[:LISTED_ROWS])
+
+
 def check_opening(study: Study, tables: Tables) -> None:
     """Every policy has a premium, and the statutory balance sheet balances."""
     insurer, sheet = Insurer(study, tables), study.balance_sheet
-    unpriced = insurer.points.filter(np.isnan(insurer.tariff.premium))["source_row"].sort()
-    if len(unpriced):
-        cause = "alpha and beta together take all of any premium; lower them, or give annual_premium"
-        raise InputError(Fault(study.inputs.policies.name, cause, row, "alpha") for row in unpriced)
-
+    check_premiums(study, insurer.points, insurer.tariff.premium)
     reserves = insurer.liabilities.statutory_reserves
     assets, remainder = float(tables["assets"]["book_value"].sum()), book_equity(study, tables, reserves)
     sums = f"the investments stand at {assets:,.0f} and the policyholders' reserves at {reserves:,.0f}"

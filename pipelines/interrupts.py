@@ -15,6 +15,7 @@ def plain_interrupts() -> Iterator[None]:
         while isinstance(cause, Exception) and id(cause) not in seen:
             seen.add(id(cause))
             cause = cause.__cause__ or cause.__context__
-        if cause is None or isinstance(cause, Exception | SystemExit | GeneratorExit):
+        # By name, as Dagster has an interrupt of its own and is slow to import.
+        if cause is None or "Interrupt" not in type(cause).__name__:
             raise
         raise cause from None

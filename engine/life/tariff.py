@@ -129,6 +129,12 @@ class Tariff:
             ),
         )
 
+    def sum_insured_for(self, reserve: Floats) -> Floats:
+        """The sum insured that gives today's reserve that value, with the premiums as they are."""
+        today = self.policies.elapsed, np.arange(len(reserve))
+        spare, price = reserve - self.premium * self._per_premium[today], self._per_sum_insured[today]
+        return np.divide(np.maximum(spare, 0.0), price, out=np.zeros_like(spare), where=price > 0)
+
     def paid_up(self) -> "Tariff":
         """No more premiums, and the sum insured that the surrender value buys (VVG section 165)."""
         policies, terms = self.policies, self.terms()
@@ -138,15 +144,8 @@ class Tariff:
             premium_term=np.minimum(policies.premium_term, policies.elapsed),
             annual_premium=self.premium,
         )
-        basis = Tariff(stopped, self.conditions)
-
-        def today(table: Floats) -> Floats:
-            return policies.from_today(table[: len(policies.first_order)], 1)[0]
-
-        funds = np.maximum(today(terms.opening_surrender_value), today(terms.reserve))
-        spare = np.maximum(funds - self.premium * today(basis._per_premium), 0.0)
-        price = today(basis._per_sum_insured)
-        reduced = np.divide(spare, price, out=np.zeros_like(spare), where=price > 0)
+        funds = policies.from_today(np.maximum(terms.opening_surrender_value, terms.reserve), 1)[0]
+        reduced = Tariff(stopped, self.conditions).sum_insured_for(funds)
         return Tariff(
             replace(stopped, sum_insured=np.where(paying, reduced, policies.sum_insured)), self.conditions
         )

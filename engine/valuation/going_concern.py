@@ -54,7 +54,7 @@ class GoingConcern:
         return sales
 
     def _with_new_business(self, company: Company, sales: Floats) -> tuple[Company, np.ndarray]:
-        """One more point for each year's sales, which lies idle until then; and where each point came from."""
+        """With a point for each year's sales, idle until then; and where each point came from."""
         policy, years = self.new_business.policies, len(sales)
         term = int(policy.term[0])
         horizon = max(years - 1 + term, years)

@@ -13,6 +13,7 @@ from engine.valuation.rules import Rules
 
 FLOWS = ("benefits", "expenses", "premiums", "refunds")
 BENEFITS, EXPENSES, PREMIUMS, REFUNDS = range(len(FLOWS))
+_NO_REACTION = Rules.of(**dict.fromkeys(Rules._fields, 0))
 
 
 class Guarantees(NamedTuple):
@@ -31,54 +32,46 @@ class Guarantees(NamedTuple):
 
 
 def guarantees(company: Company) -> Guarantees:
-    """With the surrenders of the certainty-equivalent scenario, and the terminal bonuses declared for the
-    first year."""
+    """With the certainty-equivalent scenario's surrenders, and the first year's terminal bonuses."""
     run = company.certain
     rates = run.quotes["watched_rate"][1:, 0].copy(), run.accounts["declared_yield"][:-1, 0].copy()
-    return _guarantees(company, company.in_force("terminal_bonus"), *rates)
+    opening = (company.in_force(item) for item in ("count", "bonus_reserve", "terminal_bonus"))
+    return _guarantees(company.book, company.experience, company.rules, company.prices, *opening, *rates)
 
 
 def stand_alone_guarantees(company: Company) -> Floats:
     """By point, with nothing that depends on the other points: no reaction to yields, no terminal bonus."""
-    none = np.zeros(company.book.horizon)
-    return _guarantees(
-        company.without_dynamic_lapse(), np.zeros_like(company.in_force()), none, none
-    ).by_point
+    opening = company.in_force(), company.in_force("bonus_reserve")
+    return contractual_flows(company.book, company.experience, company.prices, *opening).by_point
 
 
-def _guarantees(
-    company: Company, terminal_bonus: Floats, market_rates: Floats, declared: Floats
+def contractual_flows(
+    book: Book, experience: Experience, prices: Floats, counts: Floats, bonus_reserves: Floats
 ) -> Guarantees:
-    years, points = company.book.horizon, len(terminal_bonus)
-    result = Guarantees(
-        np.zeros(points), np.zeros((years, points)), np.zeros((years, 4)), np.zeros((years, 4))
-    )
-    opening = company.in_force(), company.in_force("bonus_reserve"), terminal_bonus
-    _run_off(
-        company.book,
-        company.experience,
-        company.rules,
-        *opening,
-        market_rates,
-        declared,
-        company.prices,
-        result,
-    )
+    """The same without a company, for policies that are not yet part of one."""
+    opening, no_rates = (counts.copy(), bonus_reserves.copy(), np.zeros(len(counts))), np.zeros(book.horizon)
+    return _guarantees(book, experience, _NO_REACTION, prices, *opening, no_rates, no_rates)
+
+
+def _guarantees(book: Book, experience: Experience, rules: Rules, *by_year_or_point: Floats) -> Guarantees:
+    years, points = book.horizon, len(book.generation)
+    result = Guarantees(np.zeros(points), np.zeros((years, points)), *np.zeros((2, years, len(FLOWS))))
+    _run_off(result, book, experience, rules, *by_year_or_point)
     return result
 
 
 @compiled
 def _run_off(
+    result: Guarantees,
     book: Book,
     experience: Experience,
     rules: Rules,
+    prices: Floats,
     counts: Floats,
     bonus_reserves: Floats,
     terminal_bonuses: Floats,
     market_rates: Floats,
     declared: Floats,
-    prices: Floats,
-    result: Guarantees,
 ) -> None:
     """`counts` and `bonus_reserves` are overwritten."""
     by_point, in_force, at_start, at_end = result

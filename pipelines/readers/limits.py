@@ -7,6 +7,7 @@ ROWS = 5_000_000
 COLUMNS = 500
 CELLS = 100_000_000
 VARIANTS = 200
+MODEL_POINTS = 50_000  # valued without compression
 
 # The header is looked for in this many rows from the top.
 TITLE_ROWS = 100

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import polars as pl
 
 from pipelines.book import check_opening
+from pipelines.compression import compress
 from pipelines.errors import Fault, InputError
 from pipelines.market_data.selection import Selection, uses_store
 from pipelines.readers.assets import ASSETS, asset_table, place_assets
@@ -40,6 +41,7 @@ TABLES = {
 def run(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFrame]:
     inputs = read_inputs(study, progress)
     if study.inputs.policies:
+        inputs |= compress(study, inputs, progress)
         check_opening(study, inputs)
     return inputs
 

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from pipelines.cluster import shards_sent_to
 from pipelines.forecast.stages import project
 from pipelines.stages import Progress, Tables
 from pipelines.study.keys import Study
@@ -10,8 +11,11 @@ from pipelines.valuation.plan import Plan
 
 
 def run(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFrame]:
-    if study.kind == "forecast":
-        return project(study, tables, progress)
+    with shards_sent_to(study.compute.scheduler):
+        return (project if study.kind == "forecast" else _value)(study, tables, progress)
+
+
+def _value(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFrame]:
     plan = Plan(study, tables, progress)
     cases = plan.cases
     results = {

@@ -420,6 +420,17 @@ class Solvency(Section):
     given_charges: GivenCharges = GivenCharges()
 
 
+class Compression(Section):
+    """Grouping single policies into model points."""
+
+    points: Annotated[int, Field(ge=1, le=50_000)] | None = None
+    """A policy table with more rows is compressed to this many. By default every row is valued as it is."""
+    keep: tuple[str, ...] = ()
+    """Tags that model points must not mix. The others are dropped, but for `lapse.group_by`."""
+    tolerance: Share = 0.01
+    """Largest error in the value of guaranteed cash flows, over that of the benefits."""
+
+
 class Output(Section):
     """What a run stores."""
 
@@ -432,6 +443,8 @@ class Compute(Section):
 
     threads: Annotated[int, Field(ge=1, le=1024)] | None = None
     """By default one for each core."""
+    scheduler: Annotated[str, Field(pattern=r"^(tcp|tls)://\S+$")] | None = None
+    """A Dask scheduler, as "tcp://127.0.0.1:8786", whose workers run the projection."""
     reuse: bool = True
     """Take a stage from an earlier run if nothing that it reads has changed."""
 
@@ -468,6 +481,7 @@ class Study(Section):
     forecast: Forecast = Forecast()
     calibration: Calibration = Calibration()
     store: StoreKeys = StoreKeys()
+    compression: Compression = Compression()
     output: Output = Output()
     compute: Compute = Compute()
 

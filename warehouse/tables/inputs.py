@@ -128,3 +128,14 @@ INPUT_FILES = Table(
     ),
     diagnostic=True,
 )
+
+COMPRESSION = Table(
+    "compression",
+    "Where a study compresses its policies: the model point that each row went into.",
+    (
+        text("id", "The user's name for the policy."),
+        SOURCE_ROW,
+        text("point", "The id in the table policies."),
+    ),
+    detail=True,
+)
