@@ -45,7 +45,9 @@ def explain(company: Company, recipe: Recipe, path: int) -> Explanation:
     points[0] |= {name: np.zeros(book.live[0]) for name in FLOWS}
 
     years = state.years
-    accounts = {name: years[name][..., lane] for name in ACCOUNT.names or ()}
+    accounts = {name: years[name][..., lane].copy() for name in ACCOUNT.names or ()}
+    for name in ("raw_surplus", "policyholder_surplus"):
+        accounts[name][0] = 0.0  # the kernel keeps last year's there, for its rules
     real_assets = accounts["real_assets_book"]
     accounts |= {
         "bonds_book": np.array(bonds),

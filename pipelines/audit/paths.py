@@ -43,7 +43,7 @@ def explain_path(home: Home, side: Side, path: int, progress: Progress) -> Expla
     with restored(home, run) as study_file:
         calculation = from_tables(study_file.variants[variant], variant, ingested(run, variant), progress)
         calculation.advance("scenarios").require()
-        plan = Plan(calculation.study_file.variants[variant], calculation.results[variant], progress)
+        plan = Plan(calculation.study(variant), calculation.results[variant], progress)
         # The valuer adds the going concern's acquisition costs.
         company = plan.valuer.on_first(1).appraise(plan.company)[0].company
         explanation = explain(company, plan.valuer.recipe, path)

@@ -20,7 +20,7 @@ from warehouse.tables.projection import PATHS
 
 SHOWN = 8  # values of one table
 # Records of the run itself, and the comparison with a paper, which no stage makes.
-NOT_COMPUTED = ("lineage", "warnings", "settings", "variants", "replication")
+NOT_COMPUTED = ("lineage", "warnings", "settings", "variants", "reused_stages", "replication")
 
 
 @dataclass

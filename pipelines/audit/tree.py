@@ -11,6 +11,8 @@ import duckdb
 
 from pipelines.audit.stored import refusal
 from pipelines.spelling import nearest
+from pipelines.study.outline import sections
+from pipelines.study.section import WHOLE
 from pipelines.templates.layout import cell_name
 from warehouse import catalog
 from warehouse.index import SETTINGS
@@ -58,7 +60,7 @@ class Tree:
             yield from ("", "Parameters")
             for edge in sorted(parameters, key=lambda edge: edge.source):
                 yield f"{edge.source.removeprefix('parameter ')} = {edge.value:.8g}  [{edge.detail}]"
-        yield from ("", "Assumptions: the study that every stage was given")
+        yield from ("", "Assumptions: the keys of the study that these stages read")
         yield from self._assumptions()
 
     def _root(self, name: str) -> Iterator[str]:
@@ -88,7 +90,8 @@ class Tree:
             [] if edge.kind == "assumption" or edge.source in (PARAMETERS, STUDY) else self.edges[edge.source]
         )
         label = lead + self._label(edge)
-        if edge.kind == "result":
+        # A revaluation, or a forecast's figure, comes from the kernel and has no formula.
+        if edge.kind in ("result", "figure") and sources and sources[0].kind == "table":
             self._tables |= {table.source: table for table in sources}
             yield label + "".join(f"  [{table.source}]" for table in sources)
             return
@@ -119,11 +122,12 @@ class Tree:
         return label + ("  [assumption]" if edge.kind == "assumption" else "")
 
     def _assumptions(self) -> Iterator[str]:
-        forecast = self.run.record["kind"] == "forecast"
+        traces = self.run.manifest["traces"][self.variant]
+        reads = {key for stage in traces if f"stage {stage}" in self._seen for key in traces[stage]["keys"]}
         edges = (
             edge
             for edge in self.edges[STUDY]
-            if edge.detail not in ("null", "{}") and (forecast or not edge.source.startswith("forecast."))
+            if edge.detail not in ("null", "{}") and _was_read(edge.source, reads)
         )
         for section, keys in groupby(edges, lambda edge: edge.source.rpartition(".")[0]):
             pairs = (f"{edge.source.rpartition('.')[2]}={edge.detail}" for edge in keys)
@@ -134,7 +138,7 @@ class Tree:
 def _edges(run: RunFolder, variant: str) -> dict[str, list[Edge]]:
     edges = defaultdict(list)
     with duckdb.connect(config=SETTINGS) as connection:
-        for name in ("derivations", "lineage", "parameters", "settings"):
+        for name in ("derivations", "figures", "lineage", "parameters", "settings"):
             table = all_tables()[name]
             file = run.path / table.file_name
             rows = catalog.parquet_rows(table, [glob.escape(file.as_posix())] if file.exists() else [])
@@ -145,6 +149,15 @@ def _edges(run: RunFolder, variant: str) -> dict[str, list[Edge]]:
     for sources in edges.values():
         sources.sort(key=lambda edge: (edge.source.rpartition(".")[0], edge.source))
     return edges
+
+
+def _was_read(key: str, reads: set[str]) -> bool:
+    """Reads are recorded as Section.field. A whole section can be read at once."""
+    path, known = tuple(key.split(".")), sections()
+    tables = [known[path[:size]].__name__ for size in range(len(path)) if path[:size] in known]
+    return f"{tables[-1]}.{path[len(tables) - 1]}" in reads or any(
+        f"{name}.{WHOLE}" in reads for name in tables
+    )
 
 
 def _place(operand: str, formula: str) -> tuple[int, int]:

@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any
 
 import polars as pl
-import xlsxwriter
+import xlsxwriter  # type: ignore[import-untyped]
 
 from pipelines.templates.cells import TEMPLATES
 from pipelines.templates.layout import Template
@@ -134,7 +134,7 @@ def _provenance(run: RunFolder, variant: str, filing: Mapping[str, Any] | None) 
         own("lineage").filter(kind="file").select("name", "sha256", "path").rows(),
     )
     yield ("Library", "Version"), list(json.loads(record["libraries"]).items())
-    verdict = pl.when("passed").then(pl.lit("passed")).otherwise(pl.lit("failed"))
+    verdict = pl.when("passed").then(pl.lit("passed")).otherwise(pl.lit("warning"))  # or the run had stopped
     yield ("Check", "Result", "Detail"), own("checks").select("check_name", verdict, "detail").rows()
     if warnings := own("warnings").select("asset", "message").rows():
         yield ("Stage", "Warning"), warnings

@@ -37,6 +37,10 @@ TRACE_EDGES = View(
             WHEN 'assets' THEN 'assets' WHEN 'cash_flows' THEN 'cash_flows' ELSE 'revaluations' END
     WHERE o.kind = 'result'
     UNION ALL BY NAME
+    SELECT run_id, variant, figure AS node, 'table figures' AS source, 'table' AS kind, sha256
+    FROM figures ANTI JOIN derivations USING (run_id, variant, figure) JOIN flows USING (run_id, variant)
+    WHERE direction = 'output' AND name = 'figures'
+    UNION ALL BY NAME
     SELECT run_id, variant, 'table ' || name AS node, 'stage ' || asset AS source, 'stage' AS kind
     FROM flows WHERE direction = 'output' AND name <> 'parameters'
     UNION ALL BY NAME
