@@ -6,8 +6,9 @@ import pytest
 QUIET = ("--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync")
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture
 def browser():
+    """For one test only: Playwright keeps an event loop running, which would get in Dagster's way."""
     names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
     if not (program := next(filter(None, map(shutil.which, names)), None)):
         pytest.skip("no Chromium on the PATH; install it, or name it in CHROMIUM")
