@@ -48,9 +48,10 @@ def turn(home: Home, timeout: float = -1) -> AbstractContextManager[object]:
 
 def add(home: Home, request: Request, since: date | None) -> tuple[str, Registration]:
     """A curve file of one date cannot serve another, so such a study takes EIOPA's from the store."""
-    if any(_has_fixed_curve(*pair) for pair in _two_dates(request)):
+    if not _curve_follows_date(request):
         request = replace(request, overrides=[*request.overrides, "curve.source=eiopa"])
-        log.warning("The study's own curve is of one date, so each month takes EIOPA's from the store.")
+        request.load()  # any other fault comes before the warning
+        log.warning("The study has no curve for other dates, so each month takes EIOPA's from the store.")
     for study, later in _two_dates(request):
         if study.inputs.policies and study.inputs.policies == later.inputs.policies:
             log.warning(
@@ -83,11 +84,17 @@ def _two_dates(request: Request) -> Iterator[tuple[Study, Study]]:
     return zip(own.variants.values(), other.variants.values(), strict=True)
 
 
-def _has_fixed_curve(study: Study, later: Study) -> bool:
-    rates = study.inputs.curve or study.inputs.swaps
-    return (
-        bool(rates) and study.curve.source == "inputs" and rates == (later.inputs.curve or later.inputs.swaps)
+def _curve_follows_date(request: Request) -> bool:
+    """A study may not even load without the store's curve: it can name none, or want the published VA."""
+    try:
+        pairs = list(_two_dates(request))
+    except InputError:
+        return False
+    files = (
+        (study.inputs.curve or study.inputs.swaps, later.inputs.curve or later.inputs.swaps)
+        for study, later in pairs
     )
+    return all(own is None or own != other for own, other in files)
 
 
 @contextmanager

@@ -52,7 +52,9 @@ def test_another_models_file_passes_the_tests_and_does_not_leak(small_study, cap
     tables = on_file(small_study, vendor(small_study), "solvency")
     assert "the last 8 are left out" in caplog.text
     assert tables["recipe"]["paths"].item() == 992
-    assert {"martingale_deflator", "martingale_bond", "leakage"} <= set(tables["checks"]["check_name"])
+    assert {"martingale_deflator", "martingale_bond", "leakage_simulated"} <= set(
+        tables["checks"]["check_name"]
+    )
     property_ = tables["martingale_tests"].filter(test="property")  # this vendor's earns cash, without risk
     assert property_["std_error"].max() < 1e-12
 

@@ -83,7 +83,8 @@ def test_a_month_waits_for_its_own_book(zillmer, home, small_study):
 
 
 def test_the_sensor_takes_a_dropped_workbook_to_a_published_run(zillmer, home, small_study, shared_data):
-    assert "takes EIOPA's from the store" in zillmer("register", small_study, *QUICK).stderr
+    result = zillmer("register", small_study, *QUICK, "--set", "curve.va=published")
+    assert (result.returncode, "takes EIOPA's from the store" in result.stderr) == (0, True)
     workbook = shared_data / "eiopa/EIOPA_RFR_20251231_Term_Structures.xlsx"
     (inbox.inbox(home) / "download").write_bytes(workbook.read_bytes())
     with open_instance(home) as instance:
