@@ -35,10 +35,10 @@ def _sheet(*names: str) -> tuple[str, ...]:
 PARTS = {
     "curve": Part(
         (
-            *("valuation_date", "curve", "inputs.curve", "inputs.swaps"),
+            *("valuation_date", "curve", "inputs.curve", "inputs.swaps", "inputs.scenarios"),
             *("interest_reserve.reference_rate", "interest_reserve.past_rates"),
         ),
-        ("quotes", "curve_facts"),
+        ("quotes", "curve_facts", "input_files"),
     ),
     "assets": Part(
         (
@@ -126,7 +126,8 @@ def attribute(home: Home, before: Side, after: Side, progress: Progress) -> list
 
 def _position(studies: Mapping[str, Study], side: Side) -> Position:
     study, tables = studies[side.variant], ingested(side.run, side.variant)
-    tables.pop("input_files", None)
+    if (files := tables.pop("input_files", None)) is not None and study.inputs.scenarios:
+        tables["input_files"] = files.filter(input="scenarios")
     # A later valuation date must not bring the next regime with it.
     return Position(study.model_dump(exclude_unset=True) | {"regime": study.regime_name()}, tables)
 

@@ -58,7 +58,11 @@ def ingested(run: RunFolder, variant: str) -> dict[str, pl.DataFrame]:
     """The tables that the run read from the variant's files."""
     names = run.table("lineage").filter(variant=variant, asset="ingest", direction="output")["name"]
     own = (name for name in names if name not in ("checks", "parameters"))
-    return {name: run.table(name).filter(variant=variant).drop("run_id", "variant") for name in own}
+    tables = {name: run.table(name).filter(variant=variant).drop("run_id", "variant") for name in own}
+    if "input_files" in tables:  # later stages read a scenario file from there
+        kept = pl.lit(f"{run.path / 'inputs'}/") + pl.col("sha256")
+        tables["input_files"] = tables["input_files"].with_columns(path=kept)
+    return tables
 
 
 def from_tables(study: Study, variant: str, tables: Tables, progress: Progress) -> Calculation:

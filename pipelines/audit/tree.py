@@ -138,7 +138,7 @@ class Tree:
 def _edges(run: RunFolder, variant: str) -> dict[str, list[Edge]]:
     edges = defaultdict(list)
     with duckdb.connect(config=SETTINGS) as connection:
-        for name in ("derivations", "figures", "lineage", "parameters", "settings"):
+        for name in ("derivations", "figures", "lineage", "observations", "parameters", "settings"):
             table = all_tables()[name]
             file = run.path / table.file_name
             rows = catalog.parquet_rows(table, [glob.escape(file.as_posix())] if file.exists() else [])

@@ -48,6 +48,10 @@ TRACE_EDGES = View(
         path AS detail, CASE WHEN name <> 'parameters' THEN sha256 END AS sha256
     FROM flows WHERE direction = 'input' OR name = 'parameters'
     UNION ALL BY NAME
+    SELECT run_id, variant, 'table observations' AS node, 'file ' || min(series) AS source, 'file' AS kind,
+        'in the store' AS detail, source_sha256 AS sha256
+    FROM observations GROUP BY run_id, variant, source_sha256
+    UNION ALL BY NAME
     SELECT run_id, variant, 'table parameters' AS node, 'parameter ' || parameter AS source,
         'parameter' AS kind, value, source AS detail
     FROM parameters

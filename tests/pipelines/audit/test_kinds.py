@@ -40,3 +40,19 @@ def test_a_forecast(zillmer, home):
     ):
         result = zillmer(*arguments)
         assert (result.returncode, message in result.stderr) == (2, True)
+
+
+def test_a_run_on_a_scenario_file_that_is_gone(zillmer, home, small_study, tmp_path):
+    file, settings = tmp_path / "scenarios.parquet", ["kind=best_estimate"]
+    assert zillmer("scenarios", small_study, "--out", file, "--variant", "base").returncode == 0
+    first = run_study(str(small_study), settings, ["base"], home)
+    run_study(str(small_study), [*settings, f"inputs.scenarios='{file}'"], ["base"], home)
+    file.unlink()
+    for arguments in (
+        ["verify", "latest"],
+        ["explain", "latest", 1],
+        ["diff", first.run_id, "latest", "--steps"],
+    ):
+        result = zillmer(*arguments)
+        assert result.returncode == 0, result.stderr
+    assert "unexplained" not in result.stdout

@@ -81,8 +81,9 @@ def test_an_error_in_any_cell_breaks_an_identity(full):
 
 def test_a_broken_identity_stops_the_run(zillmer, home, small_study, monkeypatch):
     wrong = Template("S.02.01", "", "", [Block("", {"C0020": ""}, [row("R0040", "", "scr")])])
-    monkeypatch.setattr(cells, "TEMPLATES", (*cells.TEMPLATES, wrong))
-    result = zillmer("run", small_study, "--variant", "base")
+    with monkeypatch.context() as patch:
+        patch.setattr(cells, "TEMPLATES", (*cells.TEMPLATES, wrong))
+        result = zillmer("run", small_study, "--variant", "base")
     assert result.returncode == 3
     assert "BV320 R0500/C0020" in result.stderr
     (run,) = list_runs(home)
