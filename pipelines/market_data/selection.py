@@ -9,7 +9,7 @@ import polars as pl
 
 from engine.calibration.svensson import Svensson
 from pipelines.errors import Fault, InputError
-from pipelines.readers.calibration_data import HOLIDAYS
+from pipelines.readers.calibration_data import oldest_price_day
 from pipelines.readers.publishers.supervisor import TERM_STRUCTURES
 from pipelines.readers.quotes import QUOTES
 from pipelines.readers.source import Source
@@ -116,7 +116,9 @@ class Selection:
         rows = rows.filter(pl.len().over("period_end") == len(SVENSSON))
         if rows.is_empty():
             day = self.study.valuation_date
-            raise self._missing(f"the Bundesbank's six Svensson parameters of {day} or the week before")
+            raise self._missing(
+                f"the Bundesbank's six Svensson parameters of {day} or the trading day before"
+            )
         day = rows["period_end"].sort()[-1]
         by_code = dict(rows.filter(period_end=day).select("code", "value").rows())
         values = {name: by_code[code] for name, code in SVENSSON.items()}
@@ -135,7 +137,9 @@ class Selection:
         term = r"^swaption\.(\d+)Y\.(\d+)Y$"
         rows = self._recent(SERIES.str.contains(term)).filter(pl.col("date") == pl.col("date").max())
         if rows.is_empty():
-            cause = f"the store has no swaption quotes of {self.study.valuation_date} or the week before"
+            cause = (
+                f"the store has no swaption quotes of {self.study.valuation_date} or the trading day before"
+            )
             raise refusal(self.study, "calibration.swaptions", cause)
         expiry, tenor = (SERIES.str.extract(term, group).cast(pl.Int64) for group in (1, 2))
         return rows.select(expiry=expiry, tenor=tenor, normal_vol="value", date="date").sort(
@@ -143,7 +147,7 @@ class Selection:
         )
 
     def _recent(self, where: pl.Expr) -> pl.DataFrame:
-        return self.values(where & (pl.col("date") >= self.study.valuation_date - HOLIDAYS))
+        return self.values(where & (pl.col("date") >= oldest_price_day(self.study.valuation_date)))
 
     def _missing(self, what: str) -> MissingCurveError:
         cause = f"the store lacks {what}. No other date's curve stands in; add it with `zillmer ingest`"

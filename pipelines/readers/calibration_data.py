@@ -1,7 +1,8 @@
 """The user's own tables for calibration: swaption quotes and surrender experience."""
 
-from datetime import timedelta
+from datetime import date
 
+import numpy as np
 import polars as pl
 
 from pipelines.readers.table import Column, Day, Number, Rows, Table, Text
@@ -37,8 +38,11 @@ DRIVERS = {
     "probit": ("market_rate", "crediting_rate", "remaining_term"),
     "log_log": ("market_rate", "technical_rate"),
 }
-# A valuation date can fall on a holiday. Prices from before its week are those of another date.
-HOLIDAYS = timedelta(days=6)
+
+
+def oldest_price_day(day: date) -> date:
+    """A valuation date can fall on a weekend, next to one holiday. Older prices are another date's."""
+    return np.busday_offset(day, -1, roll="backward").item()
 
 
 def swaption_table(rows: Rows, study: Study) -> pl.DataFrame:
@@ -51,10 +55,10 @@ def swaption_table(rows: Rows, study: Study) -> pl.DataFrame:
     rows.values = rows.values.with_columns(pl.col("date").fill_null(day), months=months)
     repeated = ~pl.struct("date", "months", "tenor").is_first_distinct() & pl.col("months").is_not_null()
     rows.refuse(repeated, "tenor", "this expiry and tenor are quoted above")
-    recent = rows.values.filter(pl.col("date").is_between(day - HOLIDAYS, day))
+    recent = rows.values.filter(pl.col("date").is_between(oldest_price_day(day), day))
     quotes = recent.filter(pl.col("date") == pl.col("date").max(), pl.col("months") % 12 == 0)
     if quotes.is_empty() and not rows.faults:
-        cause = f"no quote with an expiry of whole years is of {day} or the week before"
+        cause = f"no quote with an expiry of whole years is of {day} or the trading day before"
         rows.refuse(pl.int_range(pl.len()) == 0, "date", cause)
     quotes = quotes.with_columns(expiry=pl.col("months") // 12)
     return quotes.select("expiry", "tenor", "normal_vol", "date").sort("expiry", "tenor")

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import chi2, linregress
 
-from engine.calibration.correlation import fit_correlation, nearest_correlation
+from engine.calibration.correlation import fill_gaps, fit_correlation, nearest_correlation
 from engine.calibration.diffusions import fit_index, fit_mean_reverting
 from engine.calibration.fit import CalibrationError
 
@@ -106,6 +106,13 @@ def test_series_that_barely_overlap_have_no_correlation():
     _, model = fit_index(times, index(times, np.random.default_rng(5).normal(size=39), 0.05, 0.2))
     with pytest.raises(CalibrationError, match="share 5 dates"):
         fit_correlation(model, replace(model, times=times + 35))
+
+
+def test_a_pair_without_an_estimate_has_no_partial_correlation():
+    filled = fill_gaps(
+        np.array([[1, 0.2, 0.5, 0.3], [0.2, 1, -0.4, 0.6], [0.5, -0.4, 1, np.nan], [0.3, 0.6, np.nan, 1]])
+    )
+    assert np.linalg.inv(filled)[2, 3] == pytest.approx(0, abs=1e-12)
 
 
 def test_the_repair_gives_the_example_of_higham_2002():

@@ -13,6 +13,7 @@ from pipelines.market_data.intake import take_in
 from pipelines.readers.publishers import Hints
 from pipelines.readers.source import Source
 from pipelines.study.load import load_study
+from warehouse.runs import find_run
 from warehouse.store import Store
 
 MONTHS = pl.date_range(date(1976, 1, 1), date(2026, 6, 1), "1mo", eager=True)
@@ -102,6 +103,18 @@ def test_an_old_vintage_gives_the_old_estimates(small_study, home, market):
     put(home, "short", 1.5 * market[0], "decimal")
     assert not tables_of(small_study, *RATE_AND_SHARES)["parameters"].equals(before)
     assert tables_of(small_study, *RATE_AND_SHARES, "store.vintage=2")["parameters"].equals(before)
+
+
+def test_a_revision_makes_an_estimate_jump_and_the_old_run_still_verifies(zillmer, small_study, home, market):
+    keys = ("kind=best_estimate", "calibration.equity=shares")
+    command = ("run", small_study, "--variant=base", *(f"--set={key}" for key in keys))
+    assert "All " in zillmer(*command).stdout
+    old = find_run(home, "latest").run_id
+    put(home, "shares", market[1] ** 1.4, "index")
+    result = zillmer(*command)
+    assert result.returncode == 0
+    assert "jump_scenarios.equity.volatility" in result.stdout
+    assert zillmer("verify", old).returncode == 0
 
 
 @pytest.mark.parametrize(
@@ -200,6 +213,8 @@ def test_the_bund_curve_of_a_holiday_is_that_of_the_last_trading_day(small_study
         -0.0057, abs=5e-5
     )
     assert parameters(tables)["svensson.tau1"]["data_to"] == date(2020, 12, 30)
+    with pytest.raises(InputError, match="No other date's curve"):  # the files end on Friday, 6 June
+        tables_of(small_study, "curve.source=bundesbank", "valuation_date=2025-06-10")
 
 
 def test_lee_carter_on_west_german_men_agrees_with_an_independent_fit(small_study, home, shared_data):
