@@ -69,6 +69,7 @@ def inspect(home: Home, name: str, entry: Registration, day: date) -> Month:
     """Whether a month could run. Its request is marked with the state of all that the run would read."""
     request = replace(entry.at(day), mark="unready")
     try:
+        request = replace(entry.for_month(day), mark=request.mark)
         study_file = request.load()
         if study_file.name != name:
             return Month(

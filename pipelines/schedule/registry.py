@@ -26,6 +26,14 @@ class Registration:
     def at(self, day: date) -> Request:
         return replace(self.request, overrides=[*self.request.overrides, f"valuation_date={day}"])
 
+    def for_month(self, day: date) -> Request:
+        """Policies without {date} in their path are those of the study's own date, and are not aged."""
+        request = self.at(day)
+        study, later = next(_two_dates(self.request))
+        if _has_fixed_book(study, later) and not study.book_date and day != study.valuation_date:
+            return replace(request, overrides=[*request.overrides, f"book_date={study.valuation_date}"])
+        return request
+
 
 def registered(home: Home) -> dict[str, Registration]:
     """By the study's name."""
@@ -53,10 +61,10 @@ def add(home: Home, request: Request, since: date | None) -> tuple[str, Registra
         request.load()  # any other fault comes before the warning
         log.warning("The study has no curve for other dates, so each month takes EIOPA's from the store.")
     for study, later in _two_dates(request):
-        if study.inputs.policies and study.inputs.policies == later.inputs.policies:
+        if _has_fixed_book(study, later):
             log.warning(
-                "Each month values %s as it then stands. For a file a month, put {date} in its path.",
-                study.inputs.policies.name,
+                "Each month values the book of the study's valuation_date on that month's market. "
+                "For a book a month, put {date} in the paths of the policies and assets."
             )
         if study.curve.source == "eiopa" and study.curve.va not in (0, "published"):
             log.warning('curve.va stays at %g. Set it to "published" to follow EIOPA.', study.curve.va)
@@ -82,6 +90,10 @@ def _two_dates(request: Request) -> Iterator[tuple[Study, Study]]:
     own = request.load()
     other = Registration(request, own.valuation_date).at(own.valuation_date + timedelta(1)).load()
     return zip(own.variants.values(), other.variants.values(), strict=True)
+
+
+def _has_fixed_book(study: Study, later: Study) -> bool:
+    return bool(study.inputs.policies) and study.inputs.policies == later.inputs.policies
 
 
 def _curve_follows_date(request: Request) -> bool:

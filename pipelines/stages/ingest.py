@@ -9,6 +9,7 @@ import polars as pl
 from pipelines.book import check_opening
 from pipelines.compression import compress
 from pipelines.errors import Fault, InputError
+from pipelines.market_data.held_book import repriced_assets
 from pipelines.market_data.selection import Selection, uses_store
 from pipelines.readers.assets import ASSETS, asset_table, place_assets
 from pipelines.readers.calibration_data import LAPSE_HISTORY, SWAPTIONS, lapse_table, swaption_table
@@ -40,6 +41,8 @@ TABLES = {
 
 def run(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFrame]:
     inputs = read_inputs(study, progress)
+    if "assets" in inputs and study.book_date not in (None, study.valuation_date):
+        inputs["assets"] = repriced_assets(study, inputs["assets"], inputs["quotes"])
     if study.inputs.policies:
         inputs |= compress(study, inputs, progress)
         check_opening(study, inputs)
@@ -144,18 +147,19 @@ def _layout(files: Files, role: str) -> Layout:
 
 def _check(study: Study, read: Mapping[str, Rows], faults: list[Fault]) -> list[str]:
     """Apply the rules to whatever could be read. Returns the products that need mortality."""
+    book_date = study.book_date or study.valuation_date
     life_tables = {role: rows for role, rows in read.items() if role not in TABLES}
     for table in life_tables.values():
         check_table(table)
     if assets := read.get("assets"):
-        place_assets(assets, study.valuation_date, study.curve.currency)
+        place_assets(assets, book_date, study.curve.currency)
     if (curve := read.get("curve")) and study.curve.va == "published":
         cause = 'curve.va = "published" needs EIOPA\'s workbook; with this table, give the VA as a number'
         faults.append(Fault(curve.file, cause))
     if not (policies := read.get("policies")):
         return []
 
-    place_policies(policies, study.valuation_date)
+    place_policies(policies, book_date)
     groups = [*(column.name for column in POLICIES.columns), *policies.others]
     if (group := study.lapse.group_by) and group not in groups:
         cause = f"lapse.group_by names {group!r}, which is not a column; {suggestion(group, groups)}"

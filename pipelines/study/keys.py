@@ -460,6 +460,8 @@ class Study(Section):
     """The value of the book alone; its capital requirement too; or how it fares over the coming years."""
     valuation_date: date
     """The date of the tables and the curve."""
+    book_date: date | None = None
+    """The date of the policies and assets, if it is another. They are then held as they were, on today's curve."""
     regime: Literal["2016", "2027"] | None = None
     """Solvency II before or from 30 January 2027. By default the one in force on the valuation date."""
     inputs: Inputs = Inputs()

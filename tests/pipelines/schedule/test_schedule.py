@@ -5,6 +5,7 @@ import dagster as dg
 import pytest
 
 from pipelines.graph.automation import INBOX_JOB, inbox_sensor, monthly_schedule
+from pipelines.graph.calculation import calculate
 from pipelines.graph.definitions import definitions
 from pipelines.graph.instance import open_instance
 from pipelines.schedule import inbox, months
@@ -72,6 +73,19 @@ def test_months_run_once_gaps_are_reported_and_jumps_warn(zillmer, home, registe
     assert backfill.returncode == 2
     assert "small at 2026-01-31" in backfill.stderr
     assert dates(home)[3:] == ["2025-12-31"]
+
+
+def test_a_fixed_book_is_held_as_it_was_and_its_bonds_follow_the_curve(home, small_study, registered):
+    for day, level in (("2025-12-31", 3.0), ("2026-07-31", 4.0)):
+        drop_bund_curve(home, day, level)
+        inbox.empty_inbox(home)
+    assets = small_study.with_name("assets.csv")
+    assets.write_text(assets.read_text().replace("50000000,,50000000,0.025,2029", "5e7,4.5e7,5e7,0,2029"))
+    (month,) = months.backfill(home, date(2026, 7, 1), date(2026, 7, 31))
+    tables = calculate(month.request.load(), "ingest")["base"]
+    assert tables["policies"]["elapsed"].to_list() == [20, 8]
+    rate = (50 / 45) ** (1 / 4) - 1  # of the zero-coupon bond, which rises by the point that the curve did
+    assert tables["assets"]["market_value"][0] == pytest.approx(5e7 / (1.01 + rate) ** 4, rel=1e-4)
 
 
 def test_a_month_waits_for_its_own_book(zillmer, home, small_study):
