@@ -31,7 +31,7 @@ log = logging.getLogger("zillmer")
 
 _WHOLE = ("elapsed", "term", "premium_term", "cover")
 _AMOUNTS = ("count", "sum_insured", "technical_rate", "annual_premium", "bonus_reserve", "terminal_bonus")
-_CHARGES = ("alpha", "alpha_gamma", "beta")
+_CHARGES = ("alpha", "alpha_gamma", "beta", "loading", "settled")
 
 
 class Insurer:
@@ -98,10 +98,25 @@ class Insurer:
             "cover": new.term,
         }
         tariff = self._priced(
-            pl.DataFrame([row | {"annual_premium": None, "bonus_reserve": 0, "terminal_bonus": 0}])
+            pl.DataFrame(
+                [
+                    row
+                    | {
+                        "annual_premium": None,
+                        "loading": 0,
+                        "settled": 0,
+                        "bonus_reserve": 0,
+                        "terminal_bonus": 0,
+                    }
+                ]
+            )
         )
         policies = self.tariff.policies
         amortisation = policies.alpha_gamma * policies.sum_insured
+        if not amortisation.any():
+            log.warning(
+                "No policy has an alpha_gamma charge to pre-finance from: the going concern reserve is 0."
+            )
         return GoingConcern(
             tariff,
             self._expected(tariff),

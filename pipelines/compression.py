@@ -100,7 +100,11 @@ def _priced(study: Study, tables: Tables, progress: Progress, years: int = 0) ->
         )
         flows[: book.horizon] += paid.at_start + paid.at_end
         parts.append(
-            insurer.points.with_columns(premium=insurer.tariff.premium, reserve=book.terms.reserve[0].copy())
+            insurer.points.with_columns(
+                premium=insurer.tariff.premium,
+                loading=insurer.tariff.loading,
+                reserve=book.terms.reserve[0].copy(),
+            )
         )
     return pl.concat(parts, rechunk=True), flows
 
@@ -116,7 +120,7 @@ def _representatives(policies: pl.DataFrame) -> pl.DataFrame:
         return mean(value, "size").round().cast(pl.Int64)
 
     count, premiums = pl.col("count"), pl.col("count") * pl.col("premium")
-    amounts = ("sum_insured", "bonus_reserve", "terminal_bonus", "reserve")
+    amounts = ("sum_insured", "bonus_reserve", "terminal_bonus", "reserve", "loading")
     means = policies.group_by("order").agg(
         pl.col("point").first().alias("id"),
         pl.col(*_STRATA).first(),
@@ -125,6 +129,9 @@ def _representatives(policies: pl.DataFrame) -> pl.DataFrame:
         *(mean(name, count).alias(name) for name in amounts),
         annual_premium=mean("premium", count),
         alpha=mean("alpha", premiums * pl.col("premium_term")),
+        settled=mean("settled", count * pl.when("in_payment").then("sum_insured").otherwise("premium")).clip(
+            0, 1
+        ),
         beta=mean("beta", premiums),
         alpha_gamma=mean("alpha_gamma", count * pl.col("sum_insured")),
         start=pl.col("start").sort().get(pl.len() // 2),

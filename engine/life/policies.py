@@ -23,6 +23,8 @@ class Policies:
     sum_insured: Floats  # for an annuity, the yearly amount
     technical_rate: Floats
     annual_premium: Floats  # NaN where it follows from the equivalence principle
+    loading: Floats  # a further charge on each premium; NaN where it is what a given premium has to spare
+    settled: Floats  # share of the current policy year's premium or annuity that is already paid
     alpha: Floats  # Zillmer charge, on the sum of premiums
     alpha_gamma: Floats  # yearly charge on the sum insured
     beta: Floats  # charge on each premium

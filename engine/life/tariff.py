@@ -75,6 +75,17 @@ class Tariff:
         self.premium = np.where(
             np.isnan(policies.annual_premium), self._fair_premium(), policies.annual_premium
         )
+        # What a given premium has to spare is earned yearly. Capitalised, it would escape profit sharing.
+        self._per_loading = self._value(self._due)
+        spare = self.premium * self._income() - policies.sum_insured * self._per_sum_insured[0]
+        derived = np.where(np.isnan(policies.annual_premium), 0.0, np.maximum(spare, 0.0))
+        derived /= np.maximum(self._per_loading[0], 1.0)
+        self.loading = np.where(np.isnan(policies.loading), derived, policies.loading)
+
+        # A premium or annuity of this policy year that is already paid is in the reserve, not in the future.
+        self._settled = policies.settled * (years == policies.elapsed)
+        self._per_sum_insured[:-1] -= self._settled * self._paying
+        self._per_premium[:-1] += self._settled * self._due
 
     def _value(self, at_start: Floats | Flags, on_death: Any = 0.0, at_end: Any = 0.0) -> Floats:
         """The value of yearly payments at the start of each policy year, with one more row of zeros."""
@@ -85,17 +96,24 @@ class Tariff:
             values[year] = this_year[year] + discount * (1 - death[year]) * values[year + 1]
         return values
 
+    def _income(self) -> Floats:
+        """What a premium of 1 leaves for the benefits, at the start."""
+        return -self._per_premium[0] - self.policies.alpha * self.policies.premium_term
+
     def _fair_premium(self) -> Floats:
         """By the equivalence principle; NaN where the charges would eat any premium."""
-        policies = self.policies
-        income = -self._per_premium[0] - policies.alpha * policies.premium_term
-        fair = policies.sum_insured * self._per_sum_insured[0] / np.where(income > 0, income, np.nan)
-        return np.where(policies.premium_term > 0, fair, 0.0)
+        income = np.where(self._income() > 0, self._income(), np.nan)
+        fair = self.policies.sum_insured * self._per_sum_insured[0] / income
+        return np.where(self.policies.premium_term > 0, fair, 0.0)
+
+    def _premium_part(self) -> Floats:
+        """Of the reserve."""
+        return self.premium * self._per_premium + self.loading * self._per_loading
 
     def terms(self) -> Terms:
         policies, conditions = self.policies, self.conditions
         sum_insured, premium_sum = policies.sum_insured, self.premium * policies.premium_term
-        reserve = sum_insured * self._per_sum_insured + self.premium * self._per_premium
+        reserve = sum_insured * self._per_sum_insured + self._premium_part()
         maturity = sum_insured * self._maturity
         death_benefit = sum_insured * self._insured + self.premium * self._premiums_back
 
@@ -114,9 +132,10 @@ class Tariff:
             matures=self._last,
             first_order=self.first_order,
             reserve=reserve[:-1],
-            premium=self.premium * self._due,
-            charges=policies.beta * self.premium * self._due + policies.alpha_gamma * sum_insured,
-            annuity=sum_insured * self._paying,
+            premium=self.premium * self._due * (1 - self._settled),
+            charges=(policies.beta * self.premium + self.loading) * self._due
+            + policies.alpha_gamma * sum_insured,
+            annuity=sum_insured * self._paying * (1 - self._settled),
             bonus_payout=bonus_payout,
             opening_surrender_value=surrender_value[:-1] * self._saving,
             opening_refund=refund[:-1],
@@ -132,7 +151,7 @@ class Tariff:
     def sum_insured_for(self, reserve: Floats) -> Floats:
         """The sum insured that gives today's reserve that value, with the premiums as they are."""
         today = self.policies.elapsed, np.arange(len(reserve))
-        spare, price = reserve - self.premium * self._per_premium[today], self._per_sum_insured[today]
+        spare, price = reserve - self._premium_part()[today], self._per_sum_insured[today]
         return np.divide(np.maximum(spare, 0.0), price, out=np.zeros_like(spare), where=price > 0)
 
     def paid_up(self) -> "Tariff":

@@ -17,7 +17,7 @@ def expected_profit(
     company: Company, tariff: Tariff, groups: Ints | None, recipe: Recipe, threads: int | None
 ) -> Floats:
     """By replicate. With `groups`, one that makes a loss counts as 0; without, it offsets the others."""
-    paying, paid_up = company.book.terms.premium[0] > 0, Book.from_tariff(tariff.paid_up())
+    paying, paid_up = company.book.terms.premium.any(axis=0), Book.from_tariff(tariff.paid_up())
 
     def value(case: Company) -> Floats:
         return simulate([case], recipe, threads)[0].total("shareholders")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.arrays import Ints
 from engine.assets.holdings import Portfolio
 from engine.life.policies import Policies
 from engine.valuation.book import Book
@@ -59,6 +60,17 @@ def open_liabilities(policies: Policies, book: Book, past: Past) -> State:
         ]
         set_interest_reserve(0, book, cohorts, today)
     return State(accounts, cohorts, funding, np.zeros(0, RUNG), history)
+
+
+def interest_reserve_of(book: Book, opening: State, points: Ints) -> float:
+    """The part of the opening Zinszusatzreserve that those points need."""
+    if not opening.today("interest_reserve"):
+        return 0.0
+    cohorts, account = np.zeros_like(opening.cohorts), np.zeros(1, ACCOUNT)[0]
+    cohorts[points] = opening.cohorts[points]
+    account["reference_rate"] = opening.today("reference_rate")
+    set_interest_reserve(0, book, cohorts, account)
+    return float(account["interest_reserve"][0])
 
 
 def open_assets(liabilities: State, portfolio: Portfolio, rules: Rules, declared_yield: float) -> State:

@@ -67,7 +67,8 @@ def place_policies(rows: Rows, valuation_date: date) -> None:
         pl.col(*CHARGES, "bonus_reserve", "terminal_bonus").fill_null(0.0),
         elapsed=pl.when(annuity | (elapsed < term)).then(elapsed).otherwise(term - 1),
         premium_term=paying.cast(pl.Int64),
-    )
+        loading=pl.lit(None, pl.Float64),
+    ).with_columns(settled=(run > pl.col("elapsed")).cast(pl.Float64))
     _check_units(rows)
 
 
@@ -100,6 +101,6 @@ def policy_tables(rows: Rows) -> dict[str, pl.DataFrame]:
     ]
     none = pl.DataFrame(schema=dict.fromkeys(("id", "tag", "value"), pl.String))
     return {
-        "policies": rows.values.filter(live).select(*names, "source_row"),
+        "policies": rows.values.filter(live).select(*names, "settled", "loading", "source_row"),
         "tags": pl.concat([none, *tags]),
     }

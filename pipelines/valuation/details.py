@@ -9,6 +9,7 @@ from engine.valuation.appraisal import Appraisal
 from engine.valuation.company import Company
 from engine.valuation.guarantees import guarantees, stand_alone_guarantees
 from engine.valuation.life_risks import Exposure
+from engine.valuation.opening import interest_reserve_of
 from pipelines.book import Insurer
 from pipelines.valuation.groups import as_label, column, describe
 from pipelines.valuation.series import path_table, series_table
@@ -32,6 +33,7 @@ def breakdown(insurer: Insurer, base: Appraisal) -> pl.DataFrame:
                     "label": as_label(name, value),
                     "policies": count[points].sum(),
                     "statutory_reserve": reserve[points].sum(),
+                    "interest_reserve": interest_reserve_of(company.book, company.opening, points),
                     "be_guaranteed": guaranteed[points].sum(),
                     "fdb": total.mean() - guaranteed[points].sum(),
                     "bel": total.mean(),

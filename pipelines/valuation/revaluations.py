@@ -63,7 +63,7 @@ def _balance_sheet(case: Appraisal) -> Measures:
 
 
 def _base_only(plan: Plan) -> Measures:
-    base = plan.cases["base"]
+    base, tariff = plan.cases["base"], plan.insurer.tariff
     company, opening, today = base.company, base.company.opening, base.company.book.terms
     count, guaranteed = company.in_force(), guarantees(company)
     bonuses = company.in_force("bonus_reserve") + company.in_force("terminal_bonus")
@@ -82,7 +82,9 @@ def _base_only(plan: Plan) -> Measures:
         ),
         "surrender_value": np.sum(count * (today.opening_surrender_value[0] + today.saving[0] * bonuses)),
         "capital_at_risk": np.maximum(on_death - base.bel_by_point.mean(axis=1), 0)[on_death > 0].sum(),
-        "first_year_premiums": np.sum(count * today.premium[0]),
+        "first_year_premiums": np.sum(
+            count * tariff.premium * (tariff.policies.premium_term > tariff.policies.elapsed)
+        ),
     }
     if plan.study.time_value.split:
         measures["tvo"] = base.time_value - plan.cases["static_lapse"].time_value

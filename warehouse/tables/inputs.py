@@ -41,6 +41,10 @@ POLICIES = Table(
         rate("beta", "Administration charge, on each premium."),
         amount("bonus_reserve", "Bonuses credited so far."),
         amount("terminal_bonus", "The policy's part of the terminal bonus fund."),
+        rate("settled", "Share of the first year's premium or annuity that is already paid.", within=SHARE),
+        amount(
+            "loading", "What a premium exceeds the tariff's by; null if it follows from it.", nullable=True
+        ),
         SOURCE_ROW,
     ),
     detail=True,

@@ -107,6 +107,7 @@ BREAKDOWN = Table(
         text("label", "The group within it."),
         POLICY_COUNT,
         amount("statutory_reserve", "Actuarial reserve, bonus reserve and terminal bonus fund."),
+        amount("interest_reserve", "The Zinszusatzreserve, on top of that."),
         amount("be_guaranteed", "Best estimate of the guaranteed cash flows."),
         amount("fdb", "Future discretionary benefits."),
         amount("bel", "The best estimate in all."),

@@ -28,9 +28,17 @@ def plain(product, elapsed, premium_term, death_benefit, amount):
         )
 
     def reserve(year):
+        """A premium with something to spare holds a charge that brings the first reserve to 0."""
+        return prospective(year) + max(-prospective(0), 0) * premiums(year) / premiums(0)
+
+    def premiums(year):
+        survival = 1 if (product, death_benefit) == ("annuity", "reserve") else 1 - books.mortality(35 + year)
+        return 1 + survival * premiums(year + 1) / (1 + RATE) if year < premium_term else 0
+
+    def prospective(year):
         if year == 25:
             return {"endowment": amount, "term": 0, "annuity": amount * annuity_due(60)}[product]
-        death, later = books.mortality(35 + year), reserve(year + 1)
+        death, later = books.mortality(35 + year), prospective(year + 1)
         benefit = later if (product, death_benefit) == ("annuity", "reserve") else on_death(year)
         return (death * benefit + (1 - death) * later) / (1 + RATE) - 0.97 * PREMIUM * (year < premium_term)
 

@@ -28,14 +28,14 @@ def test_the_corridor_method_gives_the_published_history():
 
 
 def test_the_interest_reserve_is_the_reserve_at_two_rates_less_the_ordinary_one(tmp_path):
-    file = books.write(tmp_path, [books.policy(term=40, technical_rate=0.0325, annual_premium=600)])
+    file = books.write(tmp_path, [books.policy(term=40, technical_rate=0.0325, annual_premium=400)])
     company = books.plan(file, "interest_reserve.enabled=true").company
 
     def reserve(first_rate):
         value = 30_000
         for year in reversed(range(30)):
             death, rate = books.mortality(45 + year), first_rate if year < 15 else 0.0325
-            value = (death * 30_000 + (1 - death) * value) / (1 + rate) - 0.97 * 600 + 30
+            value = (death * 30_000 + (1 - death) * value) / (1 + rate) - 0.97 * 400 + 30
         return 1000 * value
 
     assert company.opening.today("interest_reserve") == pytest.approx(reserve(0.0157) - reserve(0.0325))

@@ -3,6 +3,7 @@ import polars as pl
 import pytest
 
 from engine.valuation import company
+from engine.valuation.guarantees import guarantees
 from pipelines.errors import InputError
 from pipelines.valuation.series import QUANTILES, series_table
 from tests import books
@@ -15,11 +16,18 @@ def file(tmp_path_factory):
 
 
 def test_each_breakdown_adds_up_to_the_total(file):
-    tables = books.run(books.study(file, "surplus_funds.enabled=true", 'kind="best_estimate"'))
+    tables = books.run(
+        books.study(
+            file, "surplus_funds.enabled=true", "interest_reserve.enabled=true", 'kind="best_estimate"'
+        )
+    )
     totals, figures = tables["breakdown"].drop("label").group_by("dimension").sum(), books.figures(tables)
     assert set(totals["dimension"]) == {"product", "technical_rate", "channel"}
     for name in ("be_guaranteed", "fdb", "bel"):
         assert totals[name].to_list() == pytest.approx([figures[name]] * 3)
+    held = tables["paths"].filter(year=0)["interest_reserve"][0]
+    assert held > 0
+    assert totals["interest_reserve"].to_list() == pytest.approx([held] * 3)
 
 
 def test_surplus_funds_move_from_the_best_estimate_to_own_funds(file):
@@ -84,3 +92,36 @@ def test_series_are_numpys_quantiles_of_the_known_values():
     assert table["year"].to_list() == [1, 2]
     expected = np.nanquantile(values[1:], list(QUANTILES.values()), axis=1).T
     assert table.select(pl.col(*QUANTILES)).to_numpy() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("contract", "year", "paid_in"),
+    [
+        ({"annual_premium": 1000}, 2015, 1000),
+        ({"product": "annuity", "term": 5, "entry_age": 60, "sum_insured": 2000}, 2010, -2000),
+    ],
+)
+def test_a_payment_already_made_is_not_made_again(tmp_path, contract, year, paid_in):
+    """Both starts give the same policy year, but only the first has passed its anniversary."""
+
+    def value(start):
+        file = books.write(tmp_path / start, [books.policy(**contract, start=start)])
+        return guarantees(books.plan(file, 'lapse.dynamic="none"').company).value
+
+    assert value(f"{year}-12-01") - value(f"{year + 1}-01-01") == pytest.approx(1000 * paid_in)
+
+
+def test_a_single_premium_of_this_year_is_in_the_reserve(tmp_path):
+    policy = books.policy(start="2025-10-01", premium_term=1, annual_premium=25_000)
+    terms = books.plan(books.write(tmp_path, [policy])).company.book.terms
+    assert not terms.premium.any()
+    assert terms.reserve[0, 0] == pytest.approx(25_000 * (1 - 0.025))
+
+
+def test_a_loaded_premium_leaves_the_reserve_as_it_is(tmp_path):
+    def reserves(name, **columns):
+        return books.plan(
+            books.write(tmp_path / name, [books.policy(alpha=0, **columns)])
+        ).company.book.terms.reserve
+
+    assert reserves("loaded", annual_premium=2000) == pytest.approx(reserves("fair"))
