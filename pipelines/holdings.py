@@ -65,7 +65,7 @@ def _loss_shares(study: Study, assets: pl.DataFrame, base: Holdings) -> dict[str
         "spread": _spread(assets, base, steps),
         "concentration": _concentration(assets, base, steps),
         # All liabilities are in the book's currency, so it is a fall in the others that hurts.
-        "currency": foreign * shocks.CURRENCY_SHOCK,
+        "currency": np.where(foreign, shocks.CURRENCY_SHOCK, 0.0),
         "default": _default(assets, base, steps),
     }
 

@@ -6,11 +6,11 @@ from contextlib import contextmanager
 
 import polars as pl
 
-from pipelines.book import check_opening
 from pipelines.compression import compress
 from pipelines.errors import Fault, InputError
 from pipelines.market_data.held_book import repriced_assets
 from pipelines.market_data.selection import Selection, uses_store
+from pipelines.opening import check_opening
 from pipelines.readers.assets import ASSETS, asset_table, place_assets
 from pipelines.readers.calibration_data import LAPSE_HISTORY, SWAPTIONS, lapse_table, swaption_table
 from pipelines.readers.eiopa import is_workbook
