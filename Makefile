@@ -3,7 +3,7 @@ UV := .tools/bin/uv
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test install lint bench soak
+.PHONY: demo test install lint bench soak wheel fuzz
 
 demo: $(INSTALLED)
 	@$(BIN)/zillmer run demo
@@ -26,6 +26,14 @@ bench: $(INSTALLED)
 
 soak: $(INSTALLED)
 	$(BIN)/python -m tests.soak
+
+wheel: $(INSTALLED)
+	$(UV) build --quiet --wheel --clear
+	$(BIN)/python -m tests.wheel dist/zillmer-*.whl
+
+fuzz: $(INSTALLED)
+	$(UV) sync --quiet --locked --inexact --group fuzz
+	$(BIN)/python -m tests.fuzz
 
 $(INSTALLED): pyproject.toml uv.lock | $(UV)
 	@echo "Installing Zillmer into .venv" >&2

@@ -29,6 +29,10 @@ class InputError(Exception):
         self.faults = list(dict.fromkeys(faults))
         super().__init__("\n".join(map(str, self.faults)))
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """So that it arrives whole from a worker process."""
+        return type(self), (self.faults,)
+
 
 class CheckError(Exception):
     """A run failed to prove its own numbers: exit status 3."""

@@ -1,6 +1,8 @@
 """The keys of a study as a tree, for messages, the commented study file and the reference page."""
 
+from collections.abc import Mapping
 from functools import cache
+from pathlib import PurePath
 from typing import Any
 
 import tomlkit
@@ -47,15 +49,19 @@ def values_of(section: type[Section]) -> dict[str, FieldInfo]:
 
 def default_text(field: FieldInfo) -> str:
     """The default as TOML, or nothing where the key is required or unset."""
-    return "" if field.is_required() or field.default is None else _toml(field.default)
+    return "" if field.is_required() or field.default is None else as_toml(field.default)
 
 
-def _toml(value: Any) -> str:
+def as_toml(value: Any) -> str:
     if isinstance(value, Section):
         value = value.model_dump(exclude_none=True)
-    if isinstance(value, dict):
-        pairs = ", ".join(f"{name} = {_toml(item)}" for name, item in value.items())
+    if isinstance(value, PurePath):
+        value = value.as_posix()
+    if hasattr(value, "tolist"):  # NumPy's numbers and arrays
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        pairs = ", ".join(f"{tomlkit.key(str(name)).as_string()} = {as_toml(v)}" for name, v in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, tuple | list):
-        return f"[{', '.join(map(_toml, value))}]"
+        return f"[{', '.join(map(as_toml, value))}]"
     return tomlkit.item(value).as_string()
