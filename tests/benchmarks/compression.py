@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tests import books
 from tests.benchmarks import large_books
-from tests.benchmarks.scale import zillmer
+from tests.benchmarks.commands import zillmer
 
 COMPRESS = "compression.points=1000"
 # Both books see the same paths, so few are needed to compare them.
@@ -31,5 +31,5 @@ def measure() -> dict[str, float]:
         folder = Path(name)
         results = errors(large_books.write(folder / "book", 20_000))
         file = large_books.write(folder / "million", 1_000_000, assets=20_000)
-        wall, _, memory = zillmer(folder / "home", "run", file, "--variant", "base", "--set", COMPRESS)
-    return results | {"a million rows, seconds": wall, "a million rows, GB": memory}
+        run = zillmer(folder / "home", "run", file, "--variant", "base", "--set", COMPRESS)
+    return results | {"a million rows, seconds": run.seconds, "a million rows, GB": run.gigabytes}

@@ -1,4 +1,4 @@
-"""The valuation kernel beside lifelib's CashValue_ME_EX4, exported to plain Python.
+"""The valuation kernel on 1,000 mixed model points, beside lifelib's CashValue_ME_EX4, exported to plain Python.
 
 A cell is a live model point in one step of one path. Both sides run on one thread and draw their own
 scenarios within the time taken.
@@ -14,6 +14,7 @@ from statistics import median
 
 from engine.valuation.simulation import simulate
 from tests import books
+from tests.benchmarks import large_books
 from tests.benchmarks.scenarios import cpu_seconds
 
 LIFELIB_SCENARIOS = 10_000
@@ -50,9 +51,9 @@ def our_rate(plan) -> float:
 
 
 def measure() -> dict[str, float]:
-    plan = books.plan("demo")
-    our_rate(plan)
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        plan = books.plan(large_books.write(Path(folder, "book"), 1000))
+        our_rate(plan)
         export_lifelib(Path(folder))
         sys.path.insert(0, folder)
         rounds = [(our_rate(plan), max(map(lifelib_rate, LIFELIB_POINTS))) for _ in range(ROUNDS)]

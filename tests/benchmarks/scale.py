@@ -1,8 +1,5 @@
 """A full solvency run of 1,000 model points on 4,096 paths, and how it grows."""
 
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from dataclasses import replace
@@ -11,22 +8,10 @@ from pathlib import Path
 from engine.valuation.simulation import simulate
 from tests import books
 from tests.benchmarks import large_books
+from tests.benchmarks.commands import zillmer
 from tests.benchmarks.scenarios import cpu_seconds
-
-
-def zillmer(home: Path, *arguments) -> tuple[float, float, float]:
-    """Of the command in a new process: seconds, CPU seconds, and peak memory in GB."""
-    start = time.perf_counter()
-    command = [sys.executable, "-m", "pipelines.cli", "--home", str(home), *map(str, arguments)]
-    with tempfile.TemporaryFile() as output:
-        process = subprocess.Popen(command, stdout=output, stderr=output)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = status
-        if status:
-            output.seek(0)
-            raise RuntimeError(output.read().decode())
-    kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
-    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, kilobytes * 1024 / 1e9
+from warehouse.home import Home
+from warehouse.runs import find_run
 
 
 def valuation(plan, paths=4096, threads=1):
@@ -56,15 +41,15 @@ def measure() -> dict[str, float]:
             "ten times the points, times the time": cpu_seconds(valuation(tenfold)) / one,
             "ten times the paths, times the time": cpu_seconds(valuation(plan, 40_960)) / one,
         }
-        keys = books.study(file)
-        books.run(books.study(file, "scenarios.paths=32"))
-        stages = seconds(lambda: books.run(keys))
-        wall, cpu, memory = zillmer(folder / "home", "run", file, "--variant", "base")
-        more = zillmer(folder / "more", "run", file, "--variant", "base", "--set", "scenarios.paths=40960")
+        run = "run", file, "--variant", "base"
+        zillmer(folder / "warm", *run, "--set", "scenarios.paths=32")
+        full = zillmer(folder / "home", *run)
+        record = find_run(Home.locate(folder / "home"), "latest").record
+        more = zillmer(folder / "more", *run, "--set", "scenarios.paths=40960")
         return results | {
-            "full run, seconds": wall,
-            "full run, in valuations": cpu / one,
-            "full run, seconds beyond its stages": wall - stages,
-            "full run, GB": memory,
-            "ten times the paths, times the memory": more[2] / memory,
+            "full run, seconds": full.seconds,
+            "full run, in valuations": full.cpu_seconds / one,
+            "full run, seconds outside its stages": full.seconds - record["calculation_seconds"],
+            "full run, GB": full.gigabytes,
+            "ten times the paths, times the memory": more.gigabytes / full.gigabytes,
         }
