@@ -61,9 +61,9 @@ def fit_level(
 
 
 def _least_squares(names: Sequence[str], design: Floats, wanted: Floats) -> Fit:
-    best = np.linalg.lstsq(design, wanted)[0]
+    best = np.asarray(np.linalg.lstsq(design, wanted)[0], dtype=float)
     squares, spare = float(np.sum((design @ best - wanted) ** 2)), len(wanted) - len(names)
-    found = estimates(names, best, np.asarray(design.T @ design, dtype=float))
+    found = estimates(names, best, design.T @ design)
     if np.abs(best).max() > LARGEST_RATE:
         raise CalibrationError(f"these targets take rates beyond {LARGEST_RATE:.0%}; raise the speed")
     for name, (value, error) in found.items():

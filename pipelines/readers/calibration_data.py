@@ -42,7 +42,7 @@ DRIVERS = {
 
 def oldest_price_day(day: date) -> date:
     """A valuation date can fall on a weekend, next to one holiday. Older prices are another date's."""
-    return np.busday_offset(day, -1, roll="backward").item()
+    return date.fromisoformat(str(np.busday_offset(day, -1, roll="backward")))
 
 
 def swaption_table(rows: Rows, study: Study) -> pl.DataFrame:

@@ -28,9 +28,9 @@ FROM_FILE = "file"
 
 def run(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFrame]:
     if study.kind == "forecast":
-        valuation, checks = valuation_to_compare(study), scenario_checks(study, tables)
-        own = run(valuation, tables, progress) if valuation else {"checks": checks.clear()}
-        return own | {"checks": pl.concat([checks, own["checks"]])}
+        valuation, real_world = valuation_to_compare(study), scenario_checks(study, tables)
+        own = run(valuation, tables, progress) if valuation else {"checks": real_world.clear()}
+        return own | {"checks": pl.concat([real_world, own["checks"]], how="diagonal")}
     chosen = _from_study(study, tables)
     _warn_if_thin(chosen)
     on_done = partial(progress, "Testing scenarios")

@@ -161,6 +161,14 @@ def test_swaptions_are_fitted_and_repriced_on_the_runs_own_paths(small_study, tm
     assert tables["checks"].filter(check_name="swaptions_reprice")["passed"].item()
 
 
+def test_a_forecast_takes_its_volatility_from_stored_swaptions(small_study, home):
+    rows = "".join(f"2025-12-31,{expiry},10,{quote}\n" for expiry, quote in ((1, 79), (5, 74), (10, 69)))
+    take_in(Store(home), Source.of("v.csv", f"date,expiry,tenor,normal_vol (bp)\n{rows}".encode()), Hints())
+    tables = tables_of(small_study, "kind=forecast", "calibration.swaptions=true", until="scenarios")
+    assert tables["recipe"]["volatility"].item() == parameters(tables)["scenarios.rates.volatility"]["value"]
+    assert tables["swaption_tests"]["quoted"].to_list() == [0.0079, 0.0074, 0.0069]
+
+
 def test_the_band_is_fitted_to_the_years_before_the_valuation_date(small_study, tmp_path):
     random = np.random.default_rng(1)
     year, age = np.mgrid[1990:2030, 1:11].reshape(2, -1)
