@@ -2,7 +2,7 @@
 
 import logging
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
@@ -144,7 +144,7 @@ class Insurer:
     def _death_rates(self, points: pl.DataFrame, basis: str) -> np.ndarray:
         """[policy year, point]. The first projection year counts as the calendar year of its middle."""
         years = np.arange(points["cover"].to_numpy().max())[:, None]
-        first_year = (self.study.valuation_date + timedelta(days=183)).year
+        first_year = (_book_date(self.study) + timedelta(days=183)).year
         rates = np.empty((len(years), len(points)))
         for (product, sex), group in points.with_row_index("point").group_by("product", "sex"):
             rows = self.tables["mortality"].filter(product=product, sex=sex, basis=basis).sort("age")
@@ -170,6 +170,10 @@ class Insurer:
         return Experience.expected(tariff.policies, assumptions)
 
 
+def _book_date(study: Study) -> date:
+    return study.book_date or study.valuation_date
+
+
 def _with_cover(policies: pl.DataFrame, tables: Tables) -> pl.DataFrame:
     """An annuity runs to the last age of its first-order table."""
     first_order = tables["mortality"].filter(basis="first_order")
@@ -187,7 +191,7 @@ def _reference_rates(study: Study) -> tuple[float | None, tuple[float, ...]]:
     keys = study.interest_reserve
     if not keys.enabled:
         return None, ()
-    year = (study.valuation_date + timedelta(days=1)).year - 1
+    year = (_book_date(study) + timedelta(days=1)).year - 1
     rate, means = reference_rates.at_end_of(year)
     rate, means = rate if keys.reference_rate is None else keys.reference_rate, keys.past_rates or means
     if rate is None or means is None:

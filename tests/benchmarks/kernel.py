@@ -1,7 +1,7 @@
-"""The valuation kernel on 1,000 mixed model points, beside lifelib's CashValue_ME_EX4, exported to plain Python.
+"""The valuation kernel on 1,000 mixed model points, beside lifelib's CashValue_ME_EX4.
 
-A cell is a live model point in one step of one path. Both sides run on one thread and draw their own
-scenarios within the time taken.
+lifelib is exported to plain Python. A cell is a live model point in one step of one path. Both sides run on
+one thread and draw their own scenarios within the time taken.
 """
 
 import importlib
