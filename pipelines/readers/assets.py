@@ -57,6 +57,7 @@ ASSETS = Table(
     key="id",
     blanks=(*Table.blanks, "-", "\u2013"),
 )
+VALUES = ("book_value", "market_value")
 BOND = pl.col("kind").str.ends_with("_bond")
 EQUITY = pl.col("kind") == "equity"
 
@@ -76,9 +77,16 @@ def place_assets(rows: Rows, valuation_date: date, currency: str) -> None:
     )
     rows.refuse_cell(BOND & (years > LONGEST_BOND), "maturity", f"is more than {LONGEST_BOND} years away")
     cause = "{:,.2f} is out of proportion to the nominal of {:,.2f}; give an amount in its unit, not a price"
-    for column in ("book_value", "market_value"):
+    for column in VALUES:
         price = pl.col(column) / pl.col("nominal")
         rows.refuse(BOND & ~price.is_between(0.005, 10), column, cause, column, "nominal")
+    # One holding may stand at a token value, but not all of them together.
+    book, market = (rows.values.filter(~BOND).drop_nulls("market_value")[name].sum() for name in VALUES)
+    if min(book, market) * 200 < max(book, market):
+        rows.warnings.append(
+            f"{rows.file}: assets other than bonds have a book value of {book:,.0f} and a market value of "
+            f"{market:,.0f}. Are both in the same unit?"
+        )
     code = pl.col("currency").str.to_uppercase().replace({"€": "EUR", "EURO": "EUR"})
     rows.refuse_cell(
         ~code.str.contains("^[A-Z]{3}$"), "currency", "should be a three-letter code such as EUR"

@@ -11,6 +11,7 @@ from pipelines.errors import Fault, InputError
 from pipelines.market_data.held_book import repriced_assets
 from pipelines.market_data.selection import Selection, uses_store
 from pipelines.opening import check_opening
+from pipelines.proportions import check_proportions
 from pipelines.readers.assets import ASSETS, asset_table, place_assets
 from pipelines.readers.calibration_data import LAPSE_HISTORY, SWAPTIONS, lapse_table, swaption_table
 from pipelines.readers.eiopa import is_workbook
@@ -21,7 +22,7 @@ from pipelines.readers.quotes import CURVE, SWAPS, no_quotes, published_quotes, 
 from pipelines.readers.scenario_file import read_scenarios
 from pipelines.readers.source import Source
 from pipelines.readers.table import Layout, Rows, read_table
-from pipelines.readers.table.workbook import check_unpacked_size
+from pipelines.readers.table.workbook import check_sheet_sizes, check_unpacked_size
 from pipelines.spelling import suggestion
 from pipelines.stages import Progress, Tables
 from pipelines.study.keys import Files, Study
@@ -46,6 +47,7 @@ def run(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.DataFr
     if study.inputs.policies:
         inputs |= compress(study, inputs, progress)
         check_opening(study, inputs)
+        check_proportions(study, inputs)
     return inputs
 
 
@@ -129,7 +131,9 @@ def _is_published(source: Source) -> bool:
     if not source.data.startswith(b"PK\x03\x04"):
         return False
     check_unpacked_size(source)
-    return is_workbook(source.data)
+    if published := is_workbook(source.data):
+        check_sheet_sizes(source)
+    return published
 
 
 def _layout(files: Files, role: str) -> Layout:
@@ -142,6 +146,7 @@ def _layout(files: Files, role: str) -> Layout:
         files.columns.get(role, {}),
         {name: str(value) for name, value in files.defaults.get(role, {}).items()},
         files.values.get(role, {}),
+        files.date_system,
     )
 
 

@@ -53,6 +53,8 @@ class Files(Section):
     """The decimal mark, where no number shows whether 1.234 is about one or over a thousand."""
     date_order: Literal["day_first", "month_first"] | None = None
     """Where no date shows whether 01/02/2024 is in February or in January."""
+    date_system: Literal["1900", "1904"] | None = None
+    """Where dates have lost their format and are serial numbers: "1900" is Excel's usual count, "1904" an old Mac's."""
     encoding: Literal["cp1252", "cp1250", "cp850", "iso-8859-15", "mac-roman"] | None = None
     """Of text that is not Unicode. By default cp1252, with a warning."""
     sheets: dict[str, str] = {}

@@ -46,7 +46,7 @@ def read_layer(path: Path, shown: str) -> Layer:
     text = Source.read(path, limits.STUDY_BYTES).text().replace("\u00a0", " ")  # as pasted from a page
     try:
         return Layer(tomllib.loads(text), shown, path.parent, _key_lines(text))
-    except tomllib.TOMLDecodeError as error:
+    except (ValueError, RecursionError) as error:  # also endless digits or brackets
         place = re.search(r" \(at line (\d+), column \d+\)", str(error))
         cause = str(error).replace(place[0], "") if place else str(error)
         hint = 'text needs "quotes", numbers a decimal point, paths / between folders, and each key one place'
@@ -61,7 +61,7 @@ def override_layer(override: str) -> Layer:
         raise InputError([Fault("--set", f"{override!r} should be KEY=VALUE, such as scenarios.paths=1024")])
     try:
         (value,) = tomllib.loads(f"value = {text}").values()
-    except ValueError:
+    except (ValueError, RecursionError):
         value = text
     tree = reduce(lambda branch, name: {name: branch}, reversed(_split(key)), value)
     return Layer(tree, "--set", Path.cwd())

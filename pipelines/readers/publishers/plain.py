@@ -11,6 +11,7 @@ from pipelines.spelling import fold
 
 DATE = r"(?:observation[ _]?)?date|datum|stichtag|day|month|monat|period|zeit|time"
 NAMELESS = ("value", "wert", "rate", "zins", "yield", "close", "price", "kurs", "level", "index", "spread")
+REMARKS = ("remark", "remarks", "comment", "comments", "note", "notes", "bemerkung", "kommentar", "anmerkung")
 UNIT_ENDING = (
     r"(.*?)[ _]*(?:[(\[](?:in )?([^()\[\]]+)[)\]]|(?:\bin )?(%)|[ _](?:in[ _])?(bps?|pct|percent|prozent))"
 )
@@ -27,9 +28,13 @@ def plain(sheet: Sheet) -> Download | None:
         return _swaptions(sheet.dated_rows(top, day), header, day, roles["expiry"], roles["tenor"])
     names, units = roles.get("series"), roles.get("unit", roles.get("einheit"))
     columns = [column for column, cell in enumerate(header) if cell and column not in (day, names, units)]
+    if names is not None and len(columns) > 1:
+        columns = [column for column in columns if fold(_split(header[column])[0]) in NAMELESS]
     if not columns or (names is not None and len(columns) > 1):
         return None
     body = sheet.dated_rows(top, day)
+    if len(columns) > 1:
+        columns = [column for column in columns if fold(header[column]) not in REMARKS] or columns
     fred = header[day] == "DATE" or fold(header[day]) == "observationdate"
     nameless = names is None and len(columns) == 1 and fold(_split(header[columns[0]])[0]) in NAMELESS
 
@@ -39,6 +44,8 @@ def plain(sheet: Sheet) -> Download | None:
         for column in columns:
             heading, stated = _split(header[column])
             name = own_name or (file_stem(sheet.source) if nameless else heading)
+            # FRED's keys are in capitals, and another spelling would start a second series.
+            name = name.upper() if fold(header[day]) == "observationdate" and name == heading else name
             unit = _unit(rows, column, name, stated if units is None else _only_unit(rows, units), fred)
             series.append(observations(name, dates, rows.numbers(column, unit.power), unit))
     return Download(
@@ -74,7 +81,7 @@ def _split(heading: str) -> tuple[str, str]:
 
 def _only_unit(rows: Sheet, column: int) -> str:
     units = rows.column(column)
-    if (other := units != units[0]).any():
+    if (other := units.str.to_lowercase() != units[0].lower()).any():
         raise rows.fault(
             other.arg_true()[0], column, f"differs from {units[0]!r} above; a series has one unit"
         )

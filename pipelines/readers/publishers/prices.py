@@ -12,11 +12,13 @@ HIGH = r"<?(?:high|najwy.szy|hoch|plus haut|m.xim[oa]|massimo|hoog)>?"
 
 
 def prices(sheet: Sheet) -> Download | None:
+    if found := sheet.find(HIGH):  # below any titles
+        sheet = sheet.select(range(found[0], len(sheet.rows)))
     names = [fold(cell) for cell in sheet.rows[0]]
     # In every language, Investing.com has the close second and the change in per cent last.
     investing = len(names) in (6, 7) and "%" in sheet.rows[0][-1] and _shows_changes(sheet)
     close = 1 if investing else next((names.index(name) for name in CLOSE if name in names), None)
-    if close is None or not (investing or sheet.find(HIGH)):
+    if close is None or not (investing or found):
         return None
     day = next((at for at, name in enumerate(names) if name in ("date", "dtyyyymmdd")), 0)
     body = sheet.dated_rows(0, day)

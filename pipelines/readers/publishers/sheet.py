@@ -19,7 +19,7 @@ from pipelines.readers.table import dates, numbers
 from pipelines.readers.table.grid import check_size
 from pipelines.readers.table.parquet import parquet_grid
 from pipelines.readers.table.text import SEPARATORS
-from pipelines.readers.table.workbook import DAMAGE, check_unpacked_size
+from pipelines.readers.table.workbook import DAMAGE, check_sheet_sizes
 
 MISSING = ("", ".", "..", "...", "-", "x", "/", "na", "n/a", "#n/a", "nan", "null", "nd")
 
@@ -87,6 +87,8 @@ class Sheet:
         # Over more than a year, only months make every date the first of one.
         monthly = (way for way in both.columns if len(cells) > 12 and (both[way].dt.day() == 1).all())
         way = self.hints.date_order or next(monthly, None)
+        cause = "is not a date; if it is Excel's serial number for one, format the column as dates"
+        self._require(~cells.str.contains(dates.SERIAL), column, cause)
         days = self._settle(both, cells, column, way, "a date", "--date-order")
         return pl.DataFrame({"date": days, "period_end": _period_ends(days)})
 
@@ -124,7 +126,7 @@ def sheets(source: Source, hints: Hints) -> Iterator[Sheet]:
 
 
 def open_workbook(source: Source) -> fastexcel.ExcelReader:
-    check_unpacked_size(source)
+    check_sheet_sizes(source)
     try:
         return fastexcel.read_excel(source.data)
     except DAMAGE:
@@ -180,7 +182,9 @@ def _sheet(
 ) -> Sheet:
     width = max((len(cells) for _, cells in records), default=0)
     check_size(source, len(records), width)
-    trimmed = {line: [(cell or "").strip() for cell in cells] for line, cells in records}
+    trimmed = {
+        line: [(cell or "").replace("\u00a0", " ").strip() for cell in cells] for line, cells in records
+    }
     filled = {line: cells + [""] * (width - len(cells)) for line, cells in trimmed.items() if any(cells)}
     return Sheet(source, hints, list(filled.values()), list(filled), name, decimal)
 

@@ -59,7 +59,7 @@ def _check_unit(rows: Rows, name: str, kind: Number, power: int, signed: pl.Seri
 
 def parse_dates(rows: Rows, table: Table, layout: Layout) -> None:
     both = {
-        column.name: dates.readings(rows.cells[column.name], column.kind.year_alone)
+        column.name: dates.readings(rows.cells[column.name], column.kind.year_alone, layout.date_system)
         for column in table.columns
         if isinstance(column.kind, Day)
     }
@@ -67,8 +67,12 @@ def parse_dates(rows: Rows, table: Table, layout: Layout) -> None:
     order = next(iter(shown)) if len(shown) == 1 else layout.date_order
     for name in both:
         doubtful = _settle(rows, name, both[name], ORDERS, order)
+        unread = rows.cells[name].is_not_null() & rows.values[name].is_null()
+        serial = rows.cells[name].str.contains(dates.SERIAL)
+        cause = 'is not a date; if it is Excel\'s serial number for one, set files.date_system = "1900"'
+        rows.refuse_cell(unread & serial, name, cause)
         cause = "is not a date; write it as 2025-12-31, 31.12.2025 or 2025, with all four digits of the year"
-        rows.refuse_cell(rows.cells[name].is_not_null() & rows.values[name].is_null(), name, cause)
+        rows.refuse_cell(unread & ~serial, name, cause)
         cause = 'could have the day or the month first; set files.date_order to "day_first" or "month_first"'
         rows.refuse_cell(doubtful, name, cause)
 

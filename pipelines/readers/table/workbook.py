@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 import zlib
+from contextlib import suppress
 from functools import reduce
 from typing import Any
 from xml.etree import ElementTree
@@ -42,6 +43,14 @@ def check_unpacked_size(source: Source) -> None:
         raise source.refusal("this workbook is damaged") from None
     if size > limits.UNPACKED_BYTES:
         raise source.refusal(f"it unpacks to {size:,} bytes; the limit is {limits.UNPACKED_BYTES:,}")
+
+
+def check_sheet_sizes(source: Source) -> None:
+    """For readers that load sheets themselves. One stray cell far away would make a sheet fill the memory."""
+    check_unpacked_size(source)
+    with suppress(*DAMAGE):  # which the reader reports in its own words
+        for _, xml in _sheets(source):
+            _inspect(source, xml)
 
 
 def workbook_grid(source: Source, table: Table, layout: Layout) -> Grid:
