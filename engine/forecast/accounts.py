@@ -67,9 +67,11 @@ def roll_forward_errors(sheets: Records) -> dict[str, float]:
             "current_income",
             "amortisation",
             "write_ups",
+            "revaluation",
             "realised_gains",
             "surrender_gains",
             "technical_result",
+            "annuity_result",
         )
         - moved("write_downs", "interest_credited", "reserve_change")
         + change("expected_penalties")

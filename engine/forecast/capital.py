@@ -5,7 +5,7 @@ import numpy as np
 from engine.arrays import Floats, Record, Records
 from engine.compiler import LANES, compiled
 from engine.forecast import stresses
-from engine.forecast.investing import plan_trades
+from engine.forecast.rebalancing import plan_trades
 from engine.forecast.rules import Capital, Dividends, Investing
 from engine.forecast.state import ASSET_CHARGES, EQUITY, OWN_SHOCK, PROPERTY, RATES_DOWN, RATES_UP, SPREAD
 from engine.solvency.aggregation import basic_scr, equity_risk, falling_rates_count, life_risk, market_risk
@@ -27,6 +27,7 @@ def charge_life_risks(losses: Floats, sheet: Record) -> None:
     for lane in range(LANES):
         up, down = losses[stresses.LAPSE_UP, lane], losses[stresses.LAPSE_DOWN, lane]
         sheet.scr_lapse[lane] = max(up, down, losses[stresses.LAPSE_MASS, lane])
+        sheet.scr_longevity[lane] = losses[stresses.LONGEVITY, lane]
         sheet.scr_life[lane] = life_risk(
             losses[stresses.MORTALITY, lane],
             losses[stresses.LONGEVITY, lane],
@@ -81,12 +82,19 @@ def require_capital(
 
 
 @compiled
+def _free_equity(sheet: Record, lane: int) -> float:
+    """Book equity less what smoothing holds back, and less what is shared next year."""
+    unshared = max(-sheet.reserve_change[lane], 0.0) + sheet.bonuses_due[lane]
+    return float(sheet.book_equity[lane] - max(sheet.deferred_bonuses[lane], 0.0) - unshared)
+
+
+@compiled
 def _dividend_limit(rules: Dividends, last: Record, sheet: Record, lane: int) -> float:
     limit = rules.cap * max(last.own_funds[lane], 0.0) if rules.cap < np.inf else np.inf
     if rules.from_free_cash:
         limit = min(limit, sheet.free_cash_flow[lane])
     if rules.from_book_profit:
-        limit = min(limit, sheet.book_equity[lane] - max(last.book_equity[lane], 0.0))
+        limit = min(limit, _free_equity(sheet, lane) - max(_free_equity(last, lane), 0.0))
     return limit
 
 

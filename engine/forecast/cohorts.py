@@ -21,10 +21,29 @@ class Cohort:
     policies: float = 0.0  # these three are for one in force
     account: float = 0.0  # per policy
     guarantee: float = 0.0
+    annuitises: bool = False  # its terms go on after maturity, for the annuities bought then
+    past_premiums: float | None = None  # per policy, up to year 0; by default the account stands for them
 
     @property
     def ends(self) -> int:
         return len(self.terms) - 1
+
+    @property
+    def saving_ends(self) -> int:
+        return self.matures if self.annuitises else self.ends
+
+    @property
+    def paid_in(self) -> float:
+        """By a policy that is held to maturity."""
+        terms = self.terms[1 : self.matures + 1]
+        past = self.account if self.past_premiums is None else self.past_premiums
+        return float(past + terms["premium"].sum() + terms["deposit"].sum())
+
+    def resetting(self, years: int) -> "Cohort":
+        """With a temporary guarantee: that often, it becomes the guarantee of new policies."""
+        terms = self.terms.copy()
+        terms["resets"][self.sold + years : self.matures : years] = 1
+        return replace(self, terms=terms)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,9 +75,9 @@ class SavingsPolicy:
             for year, rate in enumerate(participation[len(participation) - age :], start=1):
                 policies *= 1 - self.lapse_rates[min(year, len(self.lapse_rates)) - 1]
                 account = account * (1 + max(guarantee, rate)) + self.deposit * (year < self.deposits)
-            cohorts.append(
-                replace(self.cohort(-age), policies=policies, account=account, guarantee=guarantee)
-            )
+            opening = {"policies": policies, "account": account, "guarantee": guarantee}
+            paid = self.deposit * min(age + 1, self.deposits)
+            cohorts.append(replace(self.cohort(-age), **opening, past_premiums=paid))
         return cohorts[::-1]
 
 
@@ -68,8 +87,9 @@ def lay_out(cohorts: Sequence[Cohort], participation: float) -> tuple[Records, R
     terms = np.zeros((len(cohorts), max(cohort.ends for cohort in cohorts) + 1), TERMS)
     for record, row, cohort in zip(records, terms, cohorts, strict=True):
         row[: len(cohort.terms)] = cohort.terms
-        for name in ("sold", "matures", "ends", "reacts", "policies", "account", "guarantee"):
+        for name in ("sold", "matures", "saving_ends", "ends", "reacts", "policies", "account", "guarantee"):
             record[name] = getattr(cohort, name)
+        record["payoff"] = np.nan
         record["held_value"] = cohort.account  # until the first valuation
         record["crediting_rate"] = max(cohort.guarantee, participation)
         record["expected_surrender"] = row["lapse"][max(cohort.sold, 0) + 1]

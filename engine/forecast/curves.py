@@ -27,12 +27,19 @@ def build_curves(
     capital: Capital, rules: Reserving, volatility_adjustment: Floats, spot: Floats, work: Workspace
 ) -> None:
     """From spot[maturity, lane]. The VA is added after the shocks, and for liabilities only."""
-    extrapolated = np.empty((3, LANES))
+    extrapolated, slope = np.empty((3, LANES)), np.zeros(LANES)
+    if rules.ufr_is_forward and len(spot) > rules.last_liquid:
+        for lane in range(LANES):
+            slope[lane] = slope_to_ufr(rules, spot[rules.last_liquid, lane])
     for maturity in range(1, len(spot)):
         for lane in range(LANES):
             work.spot[BASIC, maturity, lane] = extrapolated[BASIC, lane] = spot[maturity, lane]
         _shock(capital, maturity, spot[maturity], work.spot[UP, maturity], work.spot[DOWN, maturity])
-        if maturity > rules.last_liquid:
+        if maturity > rules.last_liquid and rules.ufr_is_forward:
+            for lane in range(LANES):
+                liquid = spot[rules.last_liquid, lane]
+                extrapolated[BASIC, lane] = rate_towards_ufr(rules, liquid, slope[lane], maturity)
+        elif maturity > rules.last_liquid:
             way = min((maturity - rules.last_liquid) / (rules.ufr_reached - rules.last_liquid), 1.0)
             for lane in range(LANES):
                 line = (1 - way) * spot[rules.last_liquid, lane] + way * rules.ufr
@@ -42,6 +49,26 @@ def build_curves(
             for lane in range(LANES):
                 rate = extrapolated[curve, lane] + volatility_adjustment[maturity]
                 work.discount[curve, maturity, lane] = discount_factor(rate, maturity)
+
+
+@compiled
+def slope_to_ufr(rules: Reserving, last_liquid_rate: float) -> float:
+    """Of the line of spot rates whose last one-year forward is the UFR (Berdin 2016, eq. 4), by Newton."""
+    end, span, slope = rules.ufr_reached, rules.ufr_reached - rules.last_liquid, 0.0
+    for _ in range(5):
+        far, near = 1 + last_liquid_rate + span * slope, 1 + last_liquid_rate + (span - 1) * slope
+        miss = end * math.log(far) - (end - 1) * math.log(near) - math.log1p(rules.ufr)
+        slope -= miss / (end * span / far - (end - 1) * (span - 1) / near)
+    return slope
+
+
+@compiled
+def rate_towards_ufr(rules: Reserving, last_liquid_rate: float, slope: float, maturity: int) -> float:
+    on_line = min(maturity, rules.ufr_reached)
+    rate = last_liquid_rate + slope * (on_line - rules.last_liquid)
+    if maturity == on_line:
+        return rate
+    return math.expm1((on_line * math.log1p(rate) + (maturity - on_line) * math.log1p(rules.ufr)) / maturity)
 
 
 @compiled
@@ -61,10 +88,18 @@ def remember(past: Floats, newest: Floats) -> None:
         past[MEMORY - 1, lane] = newest[lane]
 
 
-@compiled
-def technical_rate(rules: Sales, mean_rate: float) -> float:
-    steps = math.floor((rules.share * mean_rate - rules.offset) / rules.step + 1e-9)
-    return min(max(rules.offset + steps * rules.step, rules.lowest), rules.highest)
+@inlined
+def next_regulator_rate(rules: Sales, rate: float, mean_rate: float) -> float:
+    """On the grid below a share of the mean 10-year rate; or a step towards it from last year's `rate`."""
+    aim = rules.share * mean_rate
+    on_grid = rules.offset + rules.step * np.floor((aim - rules.offset) * (1 / rules.step) + 1e-9)
+    stepped = rate + (rules.step if aim >= rate + rules.step else 0.0) - (rules.step if aim <= rate else 0.0)
+    return float(stepped if rules.stepwise else on_grid)
+
+
+@inlined
+def offered_guarantee(rules: Sales, regulator_rate: float) -> float:
+    return min(max(regulator_rate, rules.lowest), rules.highest)
 
 
 @compiled
@@ -79,11 +114,14 @@ def observe_rates(
         sheet.rate_1y[lane], sheet.rate_10y[lane] = spot[1, lane], spot[10, lane]
     if not year:
         return
+    oldest = past[0].copy()
     remember(past, spot[10])
     for lane in range(LANES):
         mean = 0.0
         for age in range(MEMORY):
             mean += past[age, lane] / MEMORY
-        sheet.technical_rate[lane] = technical_rate(sales, mean)
+        followed = mean + (oldest[lane] - spot[10, lane]) / MEMORY if sales.stepwise else mean
+        sheet.regulator_rate[lane] = next_regulator_rate(sales, last.regulator_rate[lane], followed)
+        sheet.technical_rate[lane] = offered_guarantee(sales, sheet.regulator_rate[lane])
         in_corridor = next_reference_rate(last.reference_rate[lane], spot[10, lane], mean)
         sheet.reference_rate[lane] = in_corridor if reserving.corridor else mean

@@ -5,18 +5,18 @@ import numpy as np
 from engine.arrays import Floats, Record, Records
 from engine.compiler import LANES, compiled, inlined
 from engine.forecast.curves import discount_factor
-from engine.forecast.rules import Impairment, Investing, Rebalancing
+from engine.forecast.rules import Impairment, Investing
 from engine.forecast.state import BASIC, DOWN, OWN_SHOCK, RATES_DOWN, RATES_UP, UP
 from engine.solvency.market_shocks import spread_shock
 
 
 @compiled
-def collect_from_bonds(ladder: Records, sheet: Record) -> None:
-    """Take coupons and principal, move book values towards par, and make every bond a year shorter."""
+def collect_from_bonds(amortise: bool, ladder: Records, sheet: Record) -> None:
+    """Take coupons and principal, amortise towards par if asked, and make every bond a year shorter."""
     for index in range(len(ladder)):
         bonds = ladder[index]
         for lane in range(LANES):
-            amortisation = (bonds.face[lane] - bonds.cost[lane]) / (index + 1)
+            amortisation = (bonds.face[lane] - bonds.cost[lane]) / (index + 1) if amortise else 0.0
             bonds.cost[lane] += amortisation
             bonds.book[lane] += amortisation
             sheet.amortisation[lane] += amortisation
@@ -70,6 +70,7 @@ def price_bonds(asset: Record, spot: Floats, spread: Floats, ladder: Records, sh
             sheet.market_gains[lane] += value - bonds.market[lane]
             bonds.last_market[lane] = bonds.market[lane]
             bonds.market[lane] = value
+            bonds.bought_face[lane] = 1.0
             bonds.par_coupon[lane] = (1 - zero[BASIC, lane]) / annuity[BASIC, lane]
         for curve, loss in ((UP, RATES_UP), (DOWN, RATES_DOWN)):
             for lane in range(LANES):
@@ -82,6 +83,18 @@ def price_bonds(asset: Record, spot: Floats, spread: Floats, ladder: Records, sh
                 zero_slope[lane] = years * zero[BASIC, lane] / (1 + spot[BASIC, years, lane] + spread[lane])
                 annuity_slope[lane] += zero_slope[lane]
             _shock_spreads(asset, zero_slope, annuity_slope, bonds)
+
+
+@compiled
+def offer_held_bonds(ladder: Records) -> None:
+    """A ladder is topped up with the bonds that it holds, at their prices. Only an empty rung buys at par."""
+    for bonds in ladder:
+        for lane in range(LANES):
+            if bonds.market[lane] > 0:
+                bonds.bought_face[lane] = bonds.face[lane] / bonds.market[lane]
+                bonds.par_coupon[lane] = bonds.coupon[lane] / bonds.market[lane]
+                for loss in (RATES_UP, RATES_DOWN, OWN_SHOCK):
+                    bonds.bought_loss[loss, lane] = bonds.held_loss[loss, lane]
 
 
 @compiled
@@ -102,12 +115,17 @@ def share_of(part: float, whole: float) -> float:
 
 
 @compiled
-def impair(rules: Investing, holdings: Records, sheet: Record) -> None:
+def impair(rules: Investing, is_bond: bool, holdings: Records, sheet: Record) -> None:
     """Write down what has fallen far below book value, and write it back up as far as its cost.
 
     Moderate impairment waits for a second year below the threshold, and then takes part of the fall.
     """
-    if rules.impairment == Impairment.NONE:
+    if rules.impairment == Impairment.MARKET and not is_bond:
+        holding = holdings[0]
+        for lane in range(LANES):
+            sheet.revaluation[lane] += holding.market[lane] - holding.book[lane]
+            holding.book[lane] = holding.market[lane]
+    if rules.impairment in (Impairment.NONE, Impairment.MARKET) or (is_bond and not rules.impair_bonds):
         return
     moderate = rules.impairment == Impairment.MODERATE
     share = rules.moderate_share if moderate else 1.0
@@ -124,32 +142,8 @@ def impair(rules: Investing, holdings: Records, sheet: Record) -> None:
 
 
 @compiled
-def plan_trades(rules: Investing, classes: Records, positions: Records, total: Floats) -> None:
-    """Set each position's target market value, for a portfolio worth `total`."""
-    if rules.rebalancing == Rebalancing.LADDER:
-        for position in positions:
-            for lane in range(LANES):
-                position.target[lane] = position.weight * total[lane]
-        return
-    held = np.empty(LANES)
-    for asset in classes:
-        held[:] = 0.0
-        for position in positions[asset.first : asset.stop]:
-            for lane in range(LANES):
-                held[lane] += position.market[lane]
-        for position in positions[asset.first : asset.stop]:
-            for lane in range(LANES):
-                wanted = asset.weight * total[lane]
-                kept = wanted / held[lane] if held[lane] > wanted else 1.0
-                position.target[lane] = kept * position.market[lane]
-        position = positions[asset.purchase]
-        for lane in range(LANES):
-            position.target[lane] += max(asset.weight * total[lane] - held[lane], 0.0)
-
-
-@compiled
 def trade(positions: Records, sheet: Record) -> None:
-    """Reach the targets. Bonds are bought at par; a sale takes its share of face, cost and book value."""
+    """Reach the targets. A sale takes its share of face, cost and book value."""
     for position in positions:
         for lane in range(LANES):
             bought = max(position.target[lane] - position.market[lane], 0.0)
@@ -158,7 +152,7 @@ def trade(positions: Records, sheet: Record) -> None:
             sheet.purchases[lane] += bought
             sheet.sales[lane] += sold
             sheet.realised_gains[lane] += sold - (1 - kept) * position.book[lane]
-            position.face[lane] = kept * position.face[lane] + bought
+            position.face[lane] = kept * position.face[lane] + bought * position.bought_face[lane]
             position.coupon[lane] = kept * position.coupon[lane] + bought * position.par_coupon[lane]
             position.cost[lane] = kept * position.cost[lane] + bought
             position.book[lane] = kept * position.book[lane] + bought

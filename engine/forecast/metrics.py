@@ -10,16 +10,21 @@ _BALANCES = """
     rate_10y technical_rate reference_rate participation_rate policies assets_mv assets_book accounts
     interest_reserve book_reserves book_equity bel be_guaranteed risk_margin own_funds scr bscr scr_market
     scr_interest_up scr_interest_down scr_equity scr_property scr_spread scr_life scr_lapse scr_operational
-    adjustment_tp
+    adjustment_tp scr_longevity mortality_index annuitants defaulted
 """.split()  # noqa: SIM905
 _FLOWS = """
     new_policies suspended premiums benefits surrender_payments expenses write_downs realised_gains
-    free_cash_flow dividend
+    free_cash_flow dividend deaths annuity_payments mortality_profit
 """.split()  # noqa: SIM905
 
 
-def path_metrics(sheets: Records, prices: Floats, sales: FireSales, sector_scale: float) -> dict[str, Floats]:
-    """Each as [path, year], and NaN where it has no meaning. `prices` are today's, by year from 0."""
+def path_metrics(
+    sheets: Records, prices: Floats, sales: FireSales, sector_scale: float, *, revalued: bool
+) -> dict[str, Floats]:
+    """Each as [path, year], and NaN where it has no meaning. `prices` are today's, by year from 0.
+
+    If `revalued`, the gains on indices held at market value count as income.
+    """
 
     def now(field: str) -> Floats:
         return np.swapaxes(sheets[field], 1, 2).reshape(-1, sheets.shape[1])
@@ -27,7 +32,9 @@ def path_metrics(sheets: Records, prices: Floats, sales: FireSales, sector_scale
     def before(field: str) -> Floats:
         return _flow(np.roll(now(field), 1, axis=1))
 
-    income = now("current_income") + now("amortisation") - now("write_downs")
+    income = now("current_income") + now("amortisation") - now("write_downs") + revalued * now("revaluation")
+    solvent = now("defaulted") == 0
+    wealth = solvent * now("own_funds") + np.cumsum(solvent * now("dividend"), axis=1)
     forced_sales = np.maximum(-now("free_cash_flow"), 0)
     sector_need = sector_scale * forced_sales
     discount = sales.discount(sector_need)
@@ -43,7 +50,11 @@ def path_metrics(sheets: Records, prices: Floats, sales: FireSales, sector_scale
         "capital_ratio_book": _ratio(now("book_equity"), now("assets_book")),
         "return_on_equity": _ratio(now("dividend"), before("own_funds")),
         "lapse_share_of_scr": _ratio(now("scr_lapse"), now("bscr")),
-        "defaulted": _ever(now("own_funds") < 0),
+        "default_year": np.where(solvent, np.nan, now("default_year")),
+        "recovery": np.where(solvent, np.nan, now("recovery")),
+        "shareholder_return": _ratio(wealth, now("own_funds")[:, :1]) - 1,
+        "shareholder_return_book": _ratio(wealth, now("book_equity")[:, :1]) - 1,
+        "under_scr": (now("own_funds") < now("scr")).astype(float),
         "below_scr": _ever(now("own_funds") < now("scr")),
         "dividends_to_date": np.cumsum(now("dividend"), axis=1),
         "forced_sales": _flow(forced_sales),

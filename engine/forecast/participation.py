@@ -1,7 +1,4 @@
-"""Profit participation: the rate of the year, and the rates that a valuation expects in the years to come.
-
-Each way of expecting them fills `ahead[years].participation`, which is all that the valuation reads.
-"""
+"""Profit participation: the rate of the year, and two ways to expect it without simulation."""
 
 import numpy as np
 
@@ -9,8 +6,7 @@ from engine.arrays import Floats, Record, Records
 from engine.compiler import LANES, compiled, inlined
 from engine.forecast.curves import remember
 from engine.forecast.investing import share_of
-from engine.forecast.rules import MEMORY, Base, Outlook, Participation
-from engine.forecast.state import BASIC, State, Tables, Workspace
+from engine.forecast.rules import MEMORY, Base, Participation
 from engine.valuation.book import TOP_UP_YEARS
 
 # Gains and losses on equity and property are expected to be realised over this many years.
@@ -37,34 +33,22 @@ def declare(rules: Participation, past: Floats, last: Record, sheet: Record) -> 
         income = sheet.current_income[lane] + sheet.amortisation[lane] - sheet.write_downs[lane]
         if rules.statutory_income:
             income += sheet.write_ups[lane] + last.realised_gains[lane] - last.reserve_change[lane]
+            income += sheet.revaluation[lane]
         earned[lane] = _as_rate(rules, income, last, lane)
+        shared = rules.mortality_share * max(sheet.mortality_profit[lane], 0.0)
+        sheet.mortality_bonus[lane] = share_of(shared, last.accounts[lane])
+        sheet.extra_bonus[lane] = share_of(shared + last.bonuses_due[lane], last.accounts[lane])
+        change = earned[lane] - past[MEMORY - 1, lane]
+        sheet.walk_steps[lane] = last.walk_steps[lane] + 1
+        sheet.walk_sum[lane] = last.walk_sum[lane] + change
+        sheet.walk_squares[lane] = last.walk_squares[lane] + change**2
     remember(past, earned)
     for age in range(MEMORY - rules.smoothing_years, MEMORY):
         for lane in range(LANES):
             sheet.participation_rate[lane] += past[age, lane] / rules.smoothing_years
-
-
-@compiled
-def expect(
-    rules: Participation, tables: Tables, state: State, work: Workspace, last: Record, sheet: Record
-) -> None:
-    """`sheet` has its book values, but no market value of liabilities yet."""
-    rates = np.zeros((MEMORY + len(tables.trend) - 1, LANES))
-    for age in range(MEMORY):
-        for lane in range(LANES):
-            rates[age, lane] = state.participation[age, lane]
-    # From here, rates[now + years] is earned that many years ahead.
-    now = MEMORY - 1
-    if rules.outlook == Outlook.TREND:
-        _extend_trend(tables.trend, state.participation, rates[now:])
-    else:
-        _follow_assets(rules, tables.classes, state.positions, work.discount[BASIC], last, sheet, rates[now:])
-    for years in range(1, len(tables.trend)):
-        expected = work.ahead[years].participation
-        expected[:] = 0.0
-        for back in range(rules.smoothing_years):
-            for lane in range(LANES):
-                expected[lane] += rates[now + years - back, lane] / rules.smoothing_years
+    for lane in range(LANES):
+        held_back = (earned[lane] - sheet.participation_rate[lane]) * last.accounts[lane]
+        sheet.deferred_bonuses[lane] = last.deferred_bonuses[lane] + held_back
 
 
 def trend_weights(years: int) -> Floats:
@@ -74,7 +58,7 @@ def trend_weights(years: int) -> Floats:
 
 
 @compiled
-def _extend_trend(weights: Floats, past: Floats, rates: Floats) -> None:
+def extend_trend(weights: Floats, past: Floats, rates: Floats) -> None:
     """Kubitza, Berdin and Gründl (2019), appendix A. Policyholders bear no loss, so it enters as 0."""
     for years in range(1, len(rates)):
         for age in range(MEMORY):
@@ -83,7 +67,7 @@ def _extend_trend(weights: Floats, past: Floats, rates: Floats) -> None:
 
 
 @compiled
-def _follow_assets(
+def follow_assets(
     rules: Participation,
     classes: Records,
     positions: Records,

@@ -5,26 +5,59 @@ This is eq. 16 of Kubitza, Berdin and Gründl (2019), with premiums, deaths and 
 
 from engine.arrays import Floats, Record, Records
 from engine.compiler import LANES, compiled
-from engine.forecast.policyholders import surrender_value
+from engine.forecast.deaths import stressed_death
+from engine.forecast.policyholders import credited, surrender_value
 from engine.forecast.rules import Reserving, Surrender
 from engine.solvency.life_shocks import shocked_lapse
 
 
 @compiled
-def project_account(rules: Reserving, terms: Records, cohort: Record, bonuses: bool, ahead: Records) -> None:
-    """One policy's account in the years to come. Here and below, terms[1] and ahead[1] are next year's."""
-    paying = 1.0 if rules.future_premiums else 0.0
-    for lane in range(LANES):
-        ahead[1].account[lane] = cohort.account[lane]
-    for years in range(1, len(terms)):
-        year, following = ahead[years], ahead[years + 1]
-        saving, deposit = paying * terms[years].saving, paying * terms[years].deposit
-        left, kept = 1 - terms[years].drawn, terms[years].kept
+def project_account(
+    rules: Reserving,
+    share: float,
+    terms: Records,
+    outlook: Records,
+    bonus: Floats,
+    cohort: Record,
+    ahead: Records,
+) -> None:
+    """One policy's account in the years to come, as the mean over outlook[inner path, years ahead].
+
+    Payments are linear in the account, so this mean is all that a valuation needs of the inner paths.
+    `bonus` is the mortality bonus. Here and below, terms[1] and ahead[1] are next year's.
+    """
+    paying, weight = 1.0 if rules.future_premiums else 0.0, 1 / len(outlook)
+    for path in range(len(outlook)):
         for lane in range(LANES):
-            guarantee = cohort.guarantee[lane]
-            rate = max(guarantee, year.participation[lane]) if bonuses else guarantee
-            year.grown[lane] = (left * year.account[lane] + saving) * (1 + rate)
-            following.account[lane] = kept * year.grown[lane] + deposit
+            cohort.inner_account[lane], cohort.inner_guarantee[lane] = (
+                cohort.account[lane],
+                cohort.guarantee[lane],
+            )
+        for years in range(1, len(terms)):
+            year, expected = ahead[years], outlook[path, years]
+            saving, deposit = paying * terms[years].saving, paying * terms[years].deposit
+            left, kept = 1 - terms[years].drawn, terms[years].kept
+            for lane in range(LANES):
+                rate = credited(
+                    cohort.inner_guarantee[lane], expected.participation[lane], bonus[lane], share
+                )
+                grown = (left * cohort.inner_account[lane] + saving) * (1 + rate)
+                year.grown[lane] = (year.grown[lane] if path else 0.0) + weight * grown
+                cohort.inner_account[lane] = kept * grown + deposit
+            if terms[years].resets:
+                for lane in range(LANES):
+                    cohort.inner_guarantee[lane] = expected.guarantee[lane]
+        for lane in range(LANES):
+            so_far = cohort.final_guarantee[lane] if path else 0.0
+            cohort.final_guarantee[lane] = so_far + weight * cohort.inner_guarantee[lane]
+
+
+@compiled
+def pool_lanes(cohort: Record, ahead: Records) -> None:
+    """In year 0 all lanes value the same insurer, so each takes the mean over all their inner paths."""
+    cohort.final_guarantee[:] = cohort.final_guarantee.mean()
+    for year in ahead:
+        year.grown[:] = year.grown.mean()
 
 
 @compiled
@@ -34,29 +67,51 @@ def discount_payments(
     """Each year's payments to a policy that does not surrender at its start, discounted to today."""
     paying, cost_level = 1.0 if rules.future_premiums else 0.0, stress.expense_factor
     for years in range(1, len(terms)):
-        year, then = terms[years], ahead[years]
-        death = min(year.death * stress.mortality_factor + (stress.catastrophe if years == 1 else 0.0), 1.0)
-        staying, claim_cost = (1 - death) * (1 - year.leaving), cost_level * year.claim_cost
+        year, then, factor = terms[years], ahead[years], stress.mortality_factor
+        catastrophe, claim_cost = stress.catastrophe if years == 1 else 0.0, cost_level * year.claim_cost
         at_start = paying * (cost_level * year.expense - year.premium)
-        at_end = paying * (death * year.cover - staying * year.deposit) + (1 - staying) * claim_cost
-        drawn, paid_out = year.drawn, death + (1 - death) * year.payout
-        then.staying, then.claim_cost = staying, claim_cost
+        cover, deposit, drawn = paying * year.cover, paying * year.deposit, year.drawn
+        payout, remaining = year.payout, 1 - year.leaving
+        then.claim_cost = claim_cost
         for lane in range(LANES):
-            then.discount[lane] = discount[years - 1, lane]
+            death = stressed_death(then.death[lane], factor, catastrophe)
+            staying = (1 - death) * remaining
+            at_end = death * cover - staying * deposit + (1 - staying) * claim_cost
+            at_end += (death + (1 - death) * payout) * then.grown[lane]
             opening = discount[years - 1, lane] * (at_start + drawn * then.account[lane])
-            then.payments[lane] = opening + discount[years, lane] * (at_end + paid_out * then.grown[lane])
+            then.staying[lane], then.discount[lane] = staying, discount[years - 1, lane]
+            then.payments[lane] = opening + discount[years, lane] * at_end
         cost_level *= 1 + stress.expense_inflation
 
 
 @compiled
-def value_if_held(ahead: Records) -> None:
-    """From each year on, for a market-adjusted surrender value."""
-    last = len(ahead) - 1
-    for years in range(last, 0, -1):
-        year, later = ahead[years], ahead[min(years + 1, last)]
-        staying = year.staying if years < last else 0.0
+def open_accounts(rules: Reserving, terms: Records, cohort: Record, ahead: Records) -> None:
+    """The account at the start of each year, and of the year after the last, from the one before."""
+    for lane in range(LANES):
+        ahead[1].account[lane] = cohort.account[lane]
+    for years in range(1, len(terms)):
+        year, following = ahead[years], ahead[years + 1]
+        kept, deposit = terms[years].kept, terms[years].deposit if rules.future_premiums else 0.0
         for lane in range(LANES):
-            year.held[lane] = year.payments[lane] + staying * later.held[lane]
+            following.account[lane] = kept * year.grown[lane] + deposit
+
+
+@compiled
+def value_if_held(rules: Reserving, terms: Records, discount: Floats, cohort: Record, ahead: Records) -> None:
+    """What the account is worth from each year on, for a market-adjusted surrender value.
+
+    The margins in future premiums are left out, or leavers would pay for them without any move in rates.
+    """
+    later, paying = cohort.annuity_value, 1.0 if rules.future_premiums else 0.0
+    for years in range(len(terms) - 1, 0, -1):
+        year, drawn, kept = ahead[years], terms[years].drawn, terms[years].kept
+        saving, deposit = paying * terms[years].saving, paying * terms[years].deposit
+        for lane in range(LANES):
+            staying = year.staying[lane]
+            at_start = year.discount[lane] * (drawn * year.account[lane] - saving)
+            at_end = discount[years, lane] * ((1 - staying * kept) * year.grown[lane] - staying * deposit)
+            year.held[lane] = at_start + at_end + staying * later[lane]
+        later = year.held
 
 
 @compiled
@@ -75,21 +130,19 @@ def value_with_surrenders(
         cohort.value[lane], cohort.persistency[lane] = 0.0, 1.0
     for years in range(1, len(terms)):
         year, is_open = ahead[years], 1.0 if years <= open_years else 0.0
-        base, staying, claim_cost = (
-            (1 - own) * terms[years].lapse + stress.lapse_addition,
-            year.staying,
-            year.claim_cost,
-        )
+        base, claim_cost = (1 - own) * terms[years].lapse + stress.lapse_addition, year.claim_cost
         at_once = stress.lapse_at_once if years == 1 else 0.0
         for lane in range(LANES):
             rate = max(shocked_lapse(base + own * cohort.expected_surrender[lane], change), floor)
             rate = is_open * (rate + at_once * (1 - rate))
             discount = year.discount[lane]
             leaving = (
-                surrender_value(surrender, discount * year.account[lane], year.held[lane])
+                cohort.reacts * surrender_value(surrender, discount * year.account[lane], year.held[lane])
                 + discount * claim_cost
             )
             cohort.value[lane] += cohort.persistency[lane] * (
                 rate * leaving + (1 - rate) * year.payments[lane]
             )
-            cohort.persistency[lane] *= (1 - rate) * staying
+            cohort.persistency[lane] *= (1 - rate) * year.staying[lane]
+    for lane in range(LANES):
+        cohort.value[lane] += cohort.persistency[lane] * cohort.annuity_value[lane]

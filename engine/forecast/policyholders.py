@@ -1,5 +1,7 @@
 """The policies' year: surrenders, interest, benefits and new business."""
 
+import math
+
 import numpy as np
 
 from engine.arrays import Floats, Record, Records
@@ -77,7 +79,7 @@ def pay_surrenders(rules: Surrender, terms: Record, cohort: Record, sheet: Recor
     """Leavers get their share of last year's account."""
     for lane in range(LANES):
         leavers = cohort.policies[lane] * cohort.surrender_rate[lane]
-        paid = surrender_value(rules, cohort.account[lane], cohort.held_value[lane])
+        paid = cohort.reacts * surrender_value(rules, cohort.account[lane], cohort.held_value[lane])
         cohort.surrenders[lane] = leavers
         cohort.policies[lane] -= leavers
         sheet.surrenders[lane] += leavers
@@ -100,27 +102,48 @@ def pay_in_advance(terms: Record, cohort: Record, last: Record, sheet: Record) -
         sheet.technical_result[lane] += policies * (terms.premium - terms.expense - terms.saving)
 
 
+@inlined
+def credited(guarantee: float, participation: float, bonus: float, share: float) -> float:
+    """The larger of guarantee and participation, which is `share` of the return (Berdin 2016, eq. 31).
+
+    A bonus from other sources comes on top, but first makes good a return that falls short of the guarantee.
+    """
+    earned = participation * (1 / share if share > 0 else 1.0)
+    return max(guarantee, max(min(earned, guarantee), participation) + bonus)
+
+
 @compiled
-def credit_and_pay(terms: Record, cohort: Record, sheet: Record) -> None:
-    """Credit the larger of guarantee and participation; then pay deaths and survivors, and take deposits."""
-    surviving = 1 - terms.death
-    staying = surviving * (1 - terms.leaving)
+def credit_and_pay(share: float, terms: Record, cohort: Record, sheet: Record) -> None:
+    """Credit interest; then pay deaths and survivors, take deposits, and reset a temporary guarantee."""
     for lane in range(LANES):
-        policies, account = cohort.policies[lane], cohort.account[lane]
-        rate = max(cohort.guarantee[lane], sheet.participation_rate[lane])
+        policies, account, death = cohort.policies[lane], cohort.account[lane], cohort.death_rate[lane]
+        rate = credited(
+            cohort.guarantee[lane], sheet.participation_rate[lane], sheet.extra_bonus[lane], share
+        )
         grown = account * (1 + rate)
+        leaving = min(max(terms.leaving - terms.converts * sheet.annuitisation_noise[lane], 0.0), 1.0)
+        payout, staying = leaving if terms.converts else terms.payout, (1 - death) * (1 - leaving)
         claim_costs = policies * (1 - staying) * terms.claim_cost
         sheet.interest_base[lane] += policies * account
         sheet.interest_credited[lane] += policies * account * rate
-        sheet.benefits[lane] += policies * (
-            terms.death * (grown + terms.cover) + surviving * terms.payout * grown
-        )
+        sheet.benefits[lane] += policies * (death * (grown + terms.cover) + (1 - death) * payout * grown)
         sheet.expenses[lane] += claim_costs
-        sheet.technical_result[lane] -= policies * terms.death * terms.cover + claim_costs
+        sheet.technical_result[lane] -= policies * death * terms.cover + claim_costs
         sheet.premiums[lane] += policies * staying * terms.deposit
-        cohort.crediting_rate[lane] = rate
+        sheet.deaths[lane] += policies * death
+        cohort.crediting_rate[lane], cohort.grown[lane] = rate, grown
         cohort.policies[lane] = policies * staying
         cohort.account[lane] = terms.kept * grown + terms.deposit
+        cohort.guarantee[lane] = sheet.technical_rate[lane] if terms.resets else cohort.guarantee[lane]
+
+
+@compiled
+def demand(rules: Sales, guarantee: float) -> float:
+    """Over the usual number of new policies (Berdin 2016, eq. 43)."""
+    real = guarantee - rules.inflation
+    if real > 0:
+        return math.exp(rules.above_inflation * real / guarantee)
+    return math.exp(rules.below_inflation * real / rules.inflation)
 
 
 @compiled
@@ -136,7 +159,8 @@ def sell(
     if rules.demand_follows_lapse:
         wish_to_leave(surrender, year + 1, terms[year + 1].lapse, spot, cohort, refusing)
     for lane in range(LANES):
-        cohort.policies[lane] = sheet.new_policies[lane] = rules.policies * (1 - refusing[lane])
+        wanted = max(demand(rules, cohort.guarantee[lane]) + sheet.demand_noise[lane], 0.0)
+        cohort.policies[lane] = sheet.new_policies[lane] = rules.policies * wanted * (1 - refusing[lane])
         sheet.premiums[lane] += cohort.policies[lane] * deposit
 
 

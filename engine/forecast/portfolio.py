@@ -54,9 +54,10 @@ class Ladder:
     def duration(self) -> float:
         return float(np.average(self.durations(), weights=self.market))
 
-    def tilted(self, duration: float, name: str = "these") -> "Ladder":
-        """Of the same value and this duration: each maturity is scaled by a power of itself."""
+    def tilted(self, duration: float, name: str = "these", *, geometric: bool = False) -> "Ladder":
+        """Of the same value and this duration: maturities are scaled by a power, or geometrically."""
         years, durations = np.arange(1.0, len(self.face) + 1), self.durations()
+        years = np.exp(3 * years / len(years)) if geometric else years
 
         def reached(power: float) -> float:
             return float(np.average(durations, weights=self.market * years**power))

@@ -13,13 +13,16 @@ from engine.compiler import LANES
 from engine.forecast import cohorts, portfolio
 from engine.forecast.accounts import roll_forward_errors
 from engine.forecast.cohorts import Cohort
-from engine.forecast.curves import technical_rate
+from engine.forecast.curves import next_regulator_rate, offered_guarantee
 from engine.forecast.economy import Economy, Paths
 from engine.forecast.fire_sales import FireSales
+from engine.forecast.inner_paths import inner_shocks
+from engine.forecast.lives import Risks, Surprises
 from engine.forecast.metrics import path_metrics
 from engine.forecast.participation import trend_weights
+from engine.forecast.payoffs import Payoffs
 from engine.forecast.portfolio import AssetClass
-from engine.forecast.rules import MEMORY, Rules, plain
+from engine.forecast.rules import MEMORY, Outlook, Rules, plain
 from engine.forecast.state import COHORT_RESULT, SHEET, State, Tables, Workspace, aligned_copy
 from engine.forecast.stresses import stress_table
 from engine.forecast.summary import Summary
@@ -41,13 +44,17 @@ class Insurer:
     classes: tuple[AssetClass, ...]
     cohorts: tuple[Cohort, ...]
     past_rates_10y: Floats  # the last MEMORY years, oldest first, up to year 0
-    past_participation: Floats  # the same
+    past_participation: Floats  # the same, or more years for a random walk to be estimated from
     modules: frozenset[str]  # of the standard formula
     permanent_mass_lapse: bool = False
     asset_scale: float = 1.0  # on every holding
     reference_rate: float | None = None  # of the interest reserve; by default the mean of the past rates
     past_premiums: float = 0.0  # of year 0, for operational risk
     volatility_adjustment: Floats = field(default_factory=lambda: np.zeros(LAST_MATURITY))  # by maturity
+    technical_rate: float | None = None  # the regulator's in year 0; by default from the past rates
+    risks: Risks = field(default_factory=Risks)
+    inner_paths: int = 64  # for an outlook that simulates
+    inner_seed: int = 0
 
 
 class Series(NamedTuple):
@@ -65,58 +72,111 @@ class Forecast:
     cohorts: Records  # [year, cohort] of COHORT_RESULT
     roll_forward_errors: dict[str, float]
     sector_scale: float
+    payoffs: Payoffs
 
 
 class Kernel:
     """An insurer in the kernel's form."""
 
-    def __init__(self, insurer: Insurer) -> None:
-        self.rules = plain(insurer.rules)
+    def __init__(self, insurer: Insurer, economy: Economy) -> None:
+        self.rules, self._risks = plain(insurer.rules), insurer.risks
         classes, self._positions = portfolio.lay_out(insurer.classes, insurer.modules, insurer.asset_scale)
         self._cohorts, terms = cohorts.lay_out(insurer.cohorts, insurer.past_participation[-1])
+        outlook, temporary = insurer.rules.participation.outlook, bool(terms["resets"].any())
+        self.rules = self.rules._replace(sales=self.rules.sales._replace(temporary=temporary))
+        saving = max(cohort.saving_ends - max(cohort.sold, 0) for cohort in insurer.cohorts)
         self.maturities = max(
             TOP_UP_YEARS,
             insurer.rules.surrender.band_term,
+            saving + 10 * (temporary or outlook == Outlook.RISK_NEUTRAL),  # for forward 10-year rates
             *(len(asset.held.face) for asset in insurer.classes),
             *(cohort.ends - max(cohort.sold, 0) for cohort in insurer.cohorts),
         )
         stresses = stress_table(insurer.modules, permanent_mass_lapse=insurer.permanent_mass_lapse)
         adjustment = np.append(0.0, insurer.volatility_adjustment)
-        self._tables = Tables(classes, terms, stresses, adjustment, trend_weights(self.maturities))
-        self._past = np.array([insurer.past_rates_10y, insurer.past_participation], dtype=float)
-        if self._past.shape != (2, MEMORY):
-            raise ValueError(f"the past rates and participation rates should each have {MEMORY} years")
-
-        mean_rate = float(self._past[0].mean())
-        self._opening = np.zeros((), SHEET)
-        self._opening["technical_rate"] = technical_rate(self.rules.sales, mean_rate)
-        self._opening["reference_rate"] = (
-            mean_rate if insurer.reference_rate is None else insurer.reference_rate
+        inner = inner_shocks(
+            outlook,
+            economy,
+            classes["weight"].tolist(),
+            paths=insurer.inner_paths,
+            years=saving,
+            seed=insurer.inner_seed,
         )
-        self._opening["participation_rate"] = insurer.past_participation[-1]
-        self._opening["premiums"] = insurer.past_premiums
+        self._tables = Tables(classes, terms, stresses, adjustment, trend_weights(self.maturities), inner)
+        if not len(insurer.past_rates_10y) == MEMORY <= len(insurer.past_participation):
+            raise ValueError(f"the past rates and participation rates should each have {MEMORY} years")
+        self._past = np.array([insurer.past_rates_10y, insurer.past_participation[-MEMORY:]], dtype=float)
+        self._opening = _sheet_before(insurer, self.rules)
 
-    def run(self, paths: Paths) -> tuple[Records, Records]:
-        """sheets[block, year], and the sums over all paths by [year, cohort]."""
+    def surprises(self, seed: int, blocks: range, years: int) -> Surprises:
+        return self._risks.draw(seed, blocks, years, len(self._cohorts))
+
+    def run(self, paths: Paths, surprises: Surprises | None = None) -> tuple[Records, Records, Payoffs]:
+        """sheets[block, year], the sums over all paths by [year, cohort], and the cohorts' payoffs."""
         sheets = aligned_copy(np.zeros(paths.spot.shape[:2], SHEET))
         sheets[:, 0] = self._opening
-        sums = np.zeros((sheets.shape[1], len(self._cohorts)), COHORT_RESULT)
-        work = Workspace.empty(self.maturities, len(self._tables.stresses))
-        for spot, moves, block in zip(paths.spot, paths.moves, sheets, strict=True):
+        surprises = surprises or Risks().draw(0, range(len(sheets)), sheets.shape[1] - 1, len(self._cohorts))
+        for name, values in surprises.by_year.items():
+            sheets[name] = values
+        sums, payoffs = np.zeros((sheets.shape[1], len(self._cohorts)), COHORT_RESULT), []
+        work = Workspace.empty(self.maturities, self._tables, self.rules.sales.lowest)
+        for spot, moves, normals, block in zip(
+            paths.spot, paths.moves, surprises.deaths, sheets, strict=True
+        ):
             rates, participation = np.repeat(self._past[..., None], LANES, axis=-1)
-            state = State(
-                aligned_copy(self._positions), aligned_copy(self._cohorts), block, rates, participation
-            )
+            opening = aligned_copy(self._positions), aligned_copy(self._cohorts)
+            state = State(*opening, block, rates, participation, normals)
             run_block(self.rules, self._tables, spot, moves, state, work, sums)
-        return sheets, sums
+            payoffs.append(state.cohorts["payoff"].copy())
+        return sheets, sums, Payoffs.of(np.array(payoffs))
+
+
+def _sheet_before(insurer: Insurer, rules: Rules) -> Records:
+    """What the sheet of year 0 takes from the past."""
+    mean_rate, changes = float(np.mean(insurer.past_rates_10y)), np.diff(insurer.past_participation)
+    on_grid = next_regulator_rate(rules.sales._replace(stepwise=False), 0.0, mean_rate)
+    rate = on_grid if insurer.technical_rate is None else insurer.technical_rate
+    sheet = np.zeros((), SHEET)
+    sheet["regulator_rate"], sheet["technical_rate"] = rate, offered_guarantee(rules.sales, rate)
+    sheet["reference_rate"] = mean_rate if insurer.reference_rate is None else insurer.reference_rate
+    sheet["participation_rate"], sheet["premiums"] = insurer.past_participation[-1], insurer.past_premiums
+    sheet["walk_steps"], sheet["walk_sum"], sheet["walk_squares"] = (
+        len(changes),
+        changes.sum(),
+        changes @ changes,
+    )
+    return sheet
 
 
 def opening_sheet(insurer: Insurer, economy: Economy) -> dict[str, float]:
     """Both balance sheets and the SCR in year 0, by the fields of SHEET."""
-    kernel = Kernel(insurer)
+    kernel = Kernel(insurer, economy)
     no_shocks = np.zeros((1, 0, len(economy.correlations), LANES))
-    sheets, _ = kernel.run(economy.paths(no_shocks, kernel.maturities))
+    sheets = kernel.run(economy.paths(no_shocks, kernel.maturities))[0]
     return {name: float(sheets[name][0, 0, 0]) for name in SHEET.names or ()}
+
+
+def liability_duration(insurer: Insurer, economy: Economy) -> float:
+    """Modified, of the opening best estimate. NaN if the payments expected would move with the curve."""
+    step, rules = 1e-5, insurer.rules
+    if rules.participation.outlook == Outlook.ASSETS or rules.participation.centred:
+        return np.nan
+    down, up = (
+        opening_sheet(replace(insurer, volatility_adjustment=insurer.volatility_adjustment + shift), economy)[
+            "bel"
+        ]
+        for shift in (-step, step)
+    )
+    return (down - up) / (step * (down + up)) if up > 0 else np.nan
+
+
+def with_book_equity(insurer: Insurer, economy: Economy, ratio: float) -> Insurer:
+    """With all holdings scaled so that book equity is that share of book assets."""
+    sheet = opening_sheet(replace(insurer, asset_scale=1.0), economy)
+    liabilities = sheet["assets_book"] - sheet["book_equity"]
+    if min(liabilities, sheet["assets_book"]) <= 0:
+        raise ValueError("book assets and liabilities must be positive to scale them to this ratio")
+    return replace(insurer, asset_scale=liabilities / (1 - ratio) / sheet["assets_book"])
 
 
 def with_solvency_ratio(insurer: Insurer, economy: Economy, ratio: float) -> Insurer:
@@ -149,23 +209,30 @@ def forecast(
     on_done: Callable[[int, int], None] | None = None,
 ) -> Forecast:
     """Over the years of the economy's rate model. Paths are rounded up to whole blocks."""
-    kernel, paths, years = Kernel(insurer), whole_blocks(paths), economy.rates.years
+    kernel, paths, years = Kernel(insurer, economy), whole_blocks(paths), economy.rates.years
     scale = fire_sales.scale(opening_sheet(insurer, economy))
     prices = economy.rates.median_curve(0).prices(years)
 
-    def run(blocks: range) -> tuple[dict[str, Floats], Records, dict[str, float]]:
-        sheets, sums = kernel.run(economy.paths(economy.shocks(sampling, seed, blocks), kernel.maturities))
-        return path_metrics(sheets, prices, fire_sales, scale), sums, roll_forward_errors(sheets)
+    def run(blocks: range) -> tuple[dict[str, Floats], Records, Payoffs, dict[str, float]]:
+        markets = economy.paths(economy.shocks(sampling, seed, blocks), kernel.maturities)
+        sheets, sums, payoffs = kernel.run(markets, kernel.surprises(seed, blocks, years))
+        revalued = insurer.rules.participation.statutory_income
+        metrics = path_metrics(sheets, prices, fire_sales, scale, revalued=revalued)
+        return metrics, sums, payoffs, roll_forward_errors(sheets)
 
     blocks = range(paths // LANES)
     shards = [blocks[start : start + SHARD_BLOCKS] for start in blocks[::SHARD_BLOCKS]]
     kept: list[dict[str, Floats]] = []
     cohort_means = np.zeros((years + 1, len(insurer.cohorts)), COHORT_RESULT)
     worst: dict[str, float] = {}
-    for shard, (metrics, sums, errors) in zip(shards, map_shards(run, shards, threads, on_done), strict=True):
+    for shard, (metrics, sums, paid, errors) in zip(
+        shards, map_shards(run, shards, threads, on_done), strict=True
+    ):
         values = np.concatenate([metric.T for metric in metrics.values()])
         if not shard.start:
-            summary = Summary(len(values), paths)
+            summary, payoffs = Summary(len(values), paths), paid
+        else:
+            payoffs += paid
         summary.add(values)
         if shard.start * LANES <= kept_paths:
             kept.append(metrics)
@@ -180,4 +247,5 @@ def forecast(
         cohorts=cohort_means,
         roll_forward_errors=worst,
         sector_scale=scale,
+        payoffs=payoffs,
     )

@@ -4,9 +4,13 @@ import numpy as np
 
 from engine.arrays import Floats, Record, Records
 from engine.compiler import LANES, compiled
+from engine.forecast.annuities import buy_annuity, top_up_annuities, value_annuity
+from engine.forecast.deaths import expect_deaths
 from engine.forecast.investing import share_of
 from engine.forecast.policy_value import (
     discount_payments,
+    open_accounts,
+    pool_lanes,
     project_account,
     value_if_held,
     value_with_surrenders,
@@ -25,9 +29,10 @@ def reserve_in_books(
     terms: Records,
     year: int,
     cohorts: Records,
-    ahead: Records,
+    work: Workspace,
     sheet: Record,
 ) -> None:
+    ahead, no_bonus = work.ahead, np.zeros(LANES)
     for index, cohort in enumerate(cohorts):
         if not in_force(cohort, year):
             continue
@@ -38,11 +43,15 @@ def reserve_in_books(
             sheet.policies[lane] += cohort.policies[lane]
             sheet.accounts[lane] += accounts
             sheet.guaranteed_interest[lane] += accounts * cohort.guarantee[lane]
+            sheet.annuitants[lane] += cohort.policies[lane] if year >= cohort.saving_ends else 0.0
         if rules.net_of_penalties and year < cohort.matures:
             _expect_penalties(payout, cohort.matures - year, cohort, sheet)
-        if rules.interest_reserve:
-            covered = terms[index, year : min(cohort.ends, year + TOP_UP_YEARS) + 1]
-            project_account(rules, covered, cohort, False, ahead)
+        if rules.interest_reserve and year >= cohort.saving_ends:
+            expect_deaths(terms[index, year : cohort.ends + 1], sheet.mortality_index, ahead)
+            top_up_annuities(rules.annuity_loading, ahead[: cohort.ends - year + 1], cohort, sheet)
+        elif rules.interest_reserve:
+            covered = terms[index, year : min(cohort.saving_ends, year + TOP_UP_YEARS) + 1]
+            project_account(rules, 1.0, covered, work.no_bonuses, no_bonus, cohort, ahead)
             _reserve_for_interest(covered, cohort, ahead, sheet)
 
 
@@ -50,28 +59,46 @@ def reserve_in_books(
 def value_liabilities(
     rules: Reserving,
     surrender: Surrender,
+    share: float,
     tables: Tables,
     year: int,
     cohorts: Records,
     work: Workspace,
     sheet: Record,
 ) -> None:
-    """The best estimate, and in `work.losses` what each stress adds to it."""
+    """The best estimate, and in `work.losses` what each stress adds to it. `share` is participation's."""
     ahead, from_table = work.ahead, rules.expected_surrender == ExpectedSurrender.TABLE
+    mortality_bonus, no_bonus = sheet.mortality_bonus.copy(), np.zeros(LANES)
     work.losses[:] = 0.0
     for index, cohort in enumerate(cohorts):
         if not in_force(cohort, year):
             continue
-        terms, open_years = tables.terms[index, year : cohort.ends + 1], cohort.matures - year
+        whole, wait = tables.terms[index, year : cohort.ends + 1], max(cohort.saving_ends - year, 0)
+        terms, open_years, annuitises = (
+            whole[: wait + 1],
+            cohort.matures - year,
+            cohort.saving_ends < cohort.ends,
+        )
+        expect_deaths(whole, sheet.mortality_index, ahead)
         for case, stress in enumerate(tables.stresses):
             if not stress.included:
                 continue
-            if case in (BEST_ESTIMATE, GUARANTEED):
-                project_account(rules, terms, cohort, case != GUARANTEED, ahead)
+            if wait and case in (BEST_ESTIMATE, GUARANTEED):
+                outlook = work.outlook if case == BEST_ESTIMATE else work.no_bonuses
+                bonus = mortality_bonus if case == BEST_ESTIMATE else no_bonus
+                project_account(rules, share, terms, outlook, bonus, cohort, ahead)
+                if not year and len(outlook) > 1:
+                    pool_lanes(cohort, ahead[1 : wait + 1])
+                open_accounts(rules, terms, cohort, ahead)
+                if annuitises:
+                    account, later = ahead[wait + 1].account, ahead[wait : len(whole)]
+                    buy_annuity(rules.annuity_loading, account, cohort.final_guarantee, later, cohort.annuity)
             if stress.own_payments:
                 discount_payments(rules, stress, terms, work.discount[stress.curve], ahead)
+                if annuitises:
+                    value_annuity(rules, stress, whole, wait, work.discount[stress.curve], ahead, cohort)
                 if surrender.market_adjusted:
-                    value_if_held(ahead[: len(terms)])
+                    value_if_held(rules, terms, work.discount[stress.curve], cohort, ahead)
             value_with_surrenders(from_table, surrender, stress, terms, open_years, cohort, ahead)
             if case == BEST_ESTIMATE:
                 _add_best_estimate(ahead[1], cohort, sheet)
@@ -106,7 +133,7 @@ def _measure_surrender_return(rules: Reserving, surrender: Surrender, cohort: Re
     margin = rules.risk_margin
     for lane in range(LANES):
         account, value = cohort.account[lane], cohort.best_estimate[lane]
-        paid = surrender_value(surrender, account, cohort.held_value[lane])
+        paid = cohort.reacts * surrender_value(surrender, account, cohort.held_value[lane])
         rate = cohort.expected_surrender[lane] + SURRENDER_STEP
         gain = (1 + margin) * (value - cohort.value[lane]) + rate * paid * margin
         cohort.surrender_return_market[lane] = share_of(gain, (1 + margin) * value)
@@ -138,3 +165,5 @@ def _reserve_for_interest(terms: Records, cohort: Record, ahead: Records, sheet:
             shortfall = max(guarantee - reference, 0.0) * ahead[years].grown[lane] / (1 + guarantee)
             sheet.interest_reserve[lane] += weight[lane] * shortfall
             weight[lane] *= staying
+        if terms[years].resets:
+            return

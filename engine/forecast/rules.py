@@ -40,17 +40,22 @@ class Outlook(IntEnum):
 
     TREND = 0  # of past rates
     ASSETS = 1  # what the assets will earn
+    RANDOM_WALK = 2  # inner paths, with the drift and deviation of past rates
+    RISK_NEUTRAL = 3  # inner paths of interest rates and indices
 
 
 class Impairment(IntEnum):
     NONE = 0
     STRICT = 1
     MODERATE = 2
+    MARKET = 3  # equity and property stand at market value, and bonds are not written down
 
 
 class Rebalancing(IntEnum):
     LADDER = 0  # every maturity returns to its target share
     NEW_BONDS = 1  # every class does, by buying at one term or selling pro rata
+    NEW_MONEY = 2  # cash goes to the classes below their targets, and nothing is sold but for cash
+    BUY_AND_HOLD = 3  # indices return to their share of book assets as far as cash allows; bonds are held
 
 
 class Surrender(NamedTuple):
@@ -73,6 +78,9 @@ class Participation(NamedTuple):
     statutory_income: bool = False  # with write-ups, and last year's realised gains and interest reserve
     smoothing_years: int = 1  # at most MEMORY
     outlook: Outlook = Outlook.TREND
+    centred: bool = False  # inner paths are shifted to what the assets will earn
+    mortality_share: float = 0.0  # of the profit on annuities bought at maturity
+    technical_share: float = 0.0  # of the other risk and expense results
 
 
 class Sales(NamedTuple):
@@ -85,6 +93,12 @@ class Sales(NamedTuple):
     offset: float = 0.0025
     lowest: float = 0.0
     highest: float = 1.0
+    stepwise: bool = False  # the rate follows the mean a year late, by one step at most
+    temporary: bool = False  # some cohorts have their guarantee reset
+    # Demand rises and falls with the guarantee less inflation, by these sensitivities.
+    inflation: float = 0.02
+    above_inflation: float = 0.0
+    below_inflation: float = 0.0
 
 
 class Investing(NamedTuple):
@@ -103,9 +117,12 @@ class Reserving(NamedTuple):
     last_liquid: int = 1000
     ufr: float = 0.0
     ufr_reached: int = 1001
+    ufr_is_forward: bool = False  # or rates are a line whose forward rate reaches the UFR, and keeps it
+    annuity_loading: float = 0.0  # the share of expected deaths that annuities are priced without
     net_of_penalties: bool = False  # book reserves expect the surrender penalties
     interest_reserve: bool = False
     corridor: bool = False  # for its reference rate, in place of the moving average itself
+    carried_gap: float = 0.0  # added to the opening best estimate
     other_book_liabilities: float = 0.0
     other_market_liabilities: float = 0.0
 

@@ -2,9 +2,22 @@
 
 from engine.arrays import Floats, Record, Records
 from engine.compiler import LANES, compiled
-from engine.forecast import accounts, capital, curves, investing, participation, policyholders, reserves
+from engine.forecast import (
+    accounts,
+    annuities,
+    capital,
+    curves,
+    deaths,
+    investing,
+    outlook,
+    participation,
+    payoffs,
+    policyholders,
+    reserves,
+    surplus,
+)
 from engine.forecast.policyholders import in_force
-from engine.forecast.rules import Rules
+from engine.forecast.rules import Rebalancing, Rules
 from engine.forecast.state import BASIC, State, Tables, Workspace
 
 
@@ -19,6 +32,8 @@ def run_block(
     """
     classes, terms, positions, cohorts = tables.classes, tables.terms, state.positions, state.cohorts
     expectation = rules.reserving.expected_surrender
+    loading, share = rules.reserving.annuity_loading, rules.participation.share
+    technical_share = rules.participation.technical_share
     for year in range(len(state.sheets)):
         last, sheet = state.sheets[max(year - 1, 0)], state.sheets[year]
 
@@ -39,19 +54,28 @@ def run_block(
             holdings = positions[asset.first : asset.stop]
             if asset.is_bond:
                 if year:
-                    investing.collect_from_bonds(holdings, sheet)
+                    investing.collect_from_bonds(rules.participation.statutory_income, holdings, sheet)
                 investing.price_bonds(asset, work.spot, moves[year, index], holdings, sheet)
+                if rules.investing.rebalancing == Rebalancing.LADDER:
+                    investing.offer_held_bonds(holdings)
             elif year:
                 investing.move_index(asset, moves[year, index], holdings[0], sheet)
-            if year and (rules.investing.impair_bonds or not asset.is_bond):
-                investing.impair(rules.investing, holdings, sheet)
+            if year:
+                investing.impair(rules.investing, asset.is_bond != 0, holdings, sheet)
 
-        # Policies earn, are paid and are sold.
+        # Policyholders die. Policies earn, are paid and are sold.
         if year:
+            for index, cohort in enumerate(cohorts):
+                if in_force(cohort, year - 1):
+                    deaths.count_deaths(terms[index, year], state.death_normals[index, year], cohort, sheet)
+                    if year > cohort.saving_ends:
+                        deaths.book_mortality_profit(loading, terms[index, year], cohort, last, sheet)
             participation.declare(rules.participation, state.participation, last, sheet)
             for index, cohort in enumerate(cohorts):
                 if in_force(cohort, year - 1):
-                    policyholders.credit_and_pay(terms[index, year], cohort, sheet)
+                    _pay(
+                        loading, share, year, terms[index, year : cohort.ends + 1], work.ahead, cohort, sheet
+                    )
                 elif cohort.sold == year:
                     now = work.spot[BASIC]
                     policyholders.sell(rules.sales, rules.surrender, year, terms[index], now, cohort, sheet)
@@ -61,12 +85,17 @@ def run_block(
             policyholders.expect_first_surrenders(expectation, rules.surrender, terms, spot[0], cohorts)
 
         # The insurer values itself, pays its shareholders and trades back to its targets.
-        reserves.reserve_in_books(
-            rules.reserving, rules.surrender.payout, terms, year, cohorts, work.ahead, sheet
-        )
+        reserves.reserve_in_books(rules.reserving, rules.surrender.payout, terms, year, cohorts, work, sheet)
         accounts.draw_up_sheets(rules.reserving, positions, last, sheet)
-        participation.expect(rules.participation, tables, state, work, last, sheet)
-        reserves.value_liabilities(rules.reserving, rules.surrender, tables, year, cohorts, work, sheet)
+        outlook.expect(rules.participation, rules.sales, tables, state, work, last, sheet)
+        reserves.value_liabilities(
+            rules.reserving, rules.surrender, share, tables, year, cohorts, work, sheet
+        )
+        if technical_share:
+            future, discount = rules.reserving.future_premiums, work.discount[BASIC]
+            surplus.reserve_technical_results(technical_share, future, terms, year, cohorts, discount, sheet)
+        if rules.reserving.carried_gap:
+            surplus.carry_gap(rules.reserving.carried_gap, year, cohorts, state.sheets[0], last, sheet)
         capital.charge_life_risks(work.losses, sheet)
         accounts.draw_up_sheets(rules.reserving, positions, last, sheet)
         if year:
@@ -79,10 +108,28 @@ def run_block(
         else:
             capital.require_capital(rules.capital, classes, positions, work.losses, last, sheet)
         investing.reprice_for_audit(classes, work.spot[BASIC], moves[year], positions, sheet)
+        payoffs.record_payoffs(rules.reserving, year, terms, spot[year], cohorts, last, sheet)
 
         for index, cohort in enumerate(cohorts):
             if cohort.sold <= year <= cohort.ends:
                 _add_cohort(in_force(cohort, year), cohort, sums[year, index])
+
+
+@compiled
+def _pay(
+    loading: float, share: float, year: int, terms: Records, ahead: Records, cohort: Record, sheet: Record
+) -> None:
+    """Savers, some of whom buy an annuity at maturity, or annuitants. terms[0] is this year's."""
+    if year <= cohort.saving_ends:
+        policyholders.credit_and_pay(share, terms[0], cohort, sheet)
+    if year > cohort.saving_ends or terms[0].converts:
+        deaths.expect_deaths(terms, sheet.mortality_index, ahead)
+        if terms[0].converts:
+            annuities.buy_annuity(
+                loading, cohort.account, cohort.guarantee, ahead[: len(terms)], cohort.annuity
+            )
+        else:
+            annuities.pay_annuities(loading, share, ahead[: len(terms)], cohort, sheet)
 
 
 @compiled

@@ -91,9 +91,10 @@ def _from_keys(study: Study, today: Curve) -> Invested:
             yields = last_years(given, term) if given else past_rates_10y(study, today, term)
             coupons = today.spot_rates[:1] if kind == Kind.CASH else yields + keys.past_spread
             held = ladder_bought_at_par(coupons, today, spreads[name])
+        weighed = held.book if study.forecast.assets.rebalancing == "buy_and_hold" else held.market
         classes[name] = AssetClass(
             kind=kind,
-            held=held.times(keys.weight / held.market.sum()),
+            held=held.times(keys.weight / weighed.sum()),
             weight=keys.weight,
             credit_step=RATINGS.index(keys.rating or "unrated"),
             exempt=kind == Kind.GOVERNMENT_BOND and not keys.rating,
@@ -235,7 +236,9 @@ def _with_durations(study: Study, found: Invested) -> dict[str, AssetClass]:
     classes = dict(found.classes)
     for name, duration in wanted.items():
         with blaming(study, key.format(name)):
-            ladder = bonds[name].held.tilted(duration, name)
+            ladder = bonds[name].held.tilted(
+                duration, name, geometric=study.forecast.assets.tilt == "geometric"
+            )
         classes[name] = replace(
             bonds[name], target=ladder.market, held=bonds[name].held if study.inputs.assets else ladder
         )

@@ -1,23 +1,26 @@
 """A forecast as tables."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import polars as pl
 
 from engine.arrays import Floats
 from engine.forecast.accounts import ROUNDING
-from engine.forecast.projection import Forecast
+from engine.forecast.projection import Forecast, liability_duration
 from engine.forecast.rules import SurrenderRule
 from engine.monte_carlo import standard_error
 from pipelines.forecast.setup import Setup
+from warehouse.frames import frame
+from warehouse.tables.forecast import PAYOFFS
 from warehouse.tables.projection import QUANTILES
 
 # Figures of year 0, which are the same on every path.
 OPENING = """
     assets_mv bel be_guaranteed risk_margin own_funds bscr scr solvency_ratio scr_market scr_interest_up
     scr_interest_down scr_equity scr_property scr_spread scr_life scr_lapse scr_operational adjustment_tp
-    capital_ratio_market capital_ratio_book
+    scr_longevity capital_ratio_market capital_ratio_book
 """.split()  # noqa: SIM905
 # Figures that are a metric's mean at the horizon.
 AT_HORIZON = {
@@ -26,6 +29,7 @@ AT_HORIZON = {
     "assets_sold": "assets_sold",
     "fire_sale_cost": "fire_sale_cost",
     "dividends": "dividends_to_date",
+    **{name: name for name in ("default_year", "recovery", "shareholder_return", "shareholder_return_book")},
 }
 ROLL_FORWARDS = {
     "cash": "Cash, against all receipts, payments and trades",
@@ -73,19 +77,35 @@ def cohorts(setup: Setup, result: Forecast) -> pl.DataFrame:
     )
 
 
+def payoffs(setup: Setup, result: Forecast) -> pl.DataFrame:
+    """For the cohorts that mature within the horizon. Term insurance has no payoff then."""
+    rows = []
+    for index, cohort in enumerate(setup.insurer.cohorts):
+        if cohort.product == "term" or not 0 < cohort.matures <= setup.keys.years or cohort.paid_in <= 0:
+            continue
+        value = partial(result.payoffs.certainty_equivalent, index, cohort.paid_in)
+        described = (cohort.product, cohort.sold, cohort.matures, cohort.paid_in, value(0.0)[0])
+        rows += [
+            (index, aversion, *described, *value(aversion))
+            for aversion in sorted({*setup.keys.risk_aversions})
+        ]
+    return frame(PAYOFFS.columns, rows).drop_nans("mean_payoff")
+
+
 def figures(setup: Setup, result: Forecast, valuation_bel: Floats | None) -> pl.DataFrame:
     """`valuation_bel` is the full valuation's, by replicate."""
     opening = {name: float(result.series[name].quantiles[0, 0]) for name in OPENING}
     opening |= {"fdb": opening["bel"] - opening["be_guaranteed"], "sector_scale": result.sector_scale}
     if duration := setup.invested.bond_duration():
         opening["bond_duration"] = duration
+    opening["liability_duration"] = liability_duration(setup.insurer, setup.economy)
     rows = [(name, value, 0.0) for name, value in opening.items()]
     for figure, metric in AT_HORIZON.items():
         rows.append((figure, result.series[metric].mean[-1], result.series[metric].std_error[-1]))
     if valuation_bel is not None:
         value, error = float(valuation_bel.mean()), float(standard_error(valuation_bel))
-        rows += [("valuation_bel", value, error), ("valuation_gap", opening["bel"] - value, error)]
-    return pl.DataFrame(rows, _FIGURES, orient="row").drop_nans("value")
+        rows += [("valuation_bel", value, error), ("valuation_gap", setup.valuation_gap(value), error)]
+    return pl.DataFrame(rows, _FIGURES, orient="row").drop_nans("value").fill_nan(None)
 
 
 def checks(result: Forecast) -> pl.DataFrame:
@@ -131,5 +151,6 @@ def _derived(setup: Setup) -> Iterator[tuple[str, float, str]]:
                 setup.invested.spreads[name],
                 "today's, over the basic curve",
             )
-    if keys.assets.solvency_ratio:
-        yield "asset_scale", setup.insurer.asset_scale, "solved for forecast.assets.solvency_ratio"
+    for key in ("solvency_ratio", "book_equity_ratio"):
+        if getattr(keys.assets, key) is not None:
+            yield "asset_scale", setup.insurer.asset_scale, f"solved for forecast.assets.{key}"

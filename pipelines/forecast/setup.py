@@ -1,6 +1,7 @@
 """A variant's keys and tables as the engine's insurer and economy."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,13 +12,13 @@ from engine.forecast.cohorts import Cohort, SavingsPolicy
 from engine.forecast.economy import Economy
 from engine.forecast.fire_sales import FireSales
 from engine.forecast.grouping import Experience, group_into_cohorts
-from engine.forecast.projection import Insurer, with_solvency_ratio
+from engine.forecast.projection import Insurer, opening_sheet, with_book_equity, with_solvency_ratio
 from engine.forecast.rules import MEMORY
 from engine.life.policies import TERM
 from engine.solvency.interest import INTEREST_SHOCKS
 from engine.solvency.regimes import REGIMES
 from pipelines import book
-from pipelines.forecast import assets, markets
+from pipelines.forecast import assets, lives, markets
 from pipelines.forecast.faults import blaming
 from pipelines.forecast.history import last_years, past_rates_10y, reference_rate
 from pipelines.forecast.surrender import surrender_rules
@@ -53,11 +54,14 @@ class Setup:
     @cached_property
     def insurer(self) -> Insurer:
         keys = self.keys
-        sold = [self.new_policy.cohort(year) for year in range(1, keys.years + 1)] if self.sales[0] else []
+        sold = [
+            self._as_new(self.new_policy.cohort(year)) for year in range(1, keys.years + 1) if self.sales[0]
+        ]
+        stepwise, guarantees = keys.new_business.rate_rule == "steps", keys.history.guarantees
         insurer = Insurer(
             rules=self._rules(),
             classes=tuple(self.invested.classes.values()),
-            cohorts=(*self.in_force, *sold),
+            cohorts=tuple(lives.with_lives(self.study, [*self.in_force, *sold])),
             past_rates_10y=past_rates_10y(self.study, self.today, MEMORY),
             past_participation=self.past_participation,
             modules=frozenset(keys.capital.modules),
@@ -65,11 +69,33 @@ class Setup:
             reference_rate=reference_rate(self.study),
             past_premiums=self._past_premiums(),
             volatility_adjustment=curve(self.tables, "discount").spot_rates - self.today.spot_rates,
+            technical_rate=guarantees[-1] if stepwise and guarantees else None,
+            risks=lives.risks(self.study),
+            inner_paths=keys.participation.inner_paths,
+            inner_seed=self.study.scenarios.seed,
         )
+        if keys.assets.book_equity_ratio is not None:
+            with blaming(self.study, "forecast.assets.book_equity_ratio"):
+                return with_book_equity(insurer, self.economy, keys.assets.book_equity_ratio)
         if keys.assets.solvency_ratio is None:
             return insurer
         with blaming(self.study, "forecast.assets.solvency_ratio"):
             return with_solvency_ratio(insurer, self.economy, keys.assets.solvency_ratio)
+
+    def valuation_gap(self, valuation_bel: float) -> float:
+        """The opening best estimate less that one, both without the options that only a forecast has."""
+        own = self.insurer.rules
+        plain = own._replace(surrender=own.surrender._replace(payout=1.0, market_adjusted=False))
+        insurer = replace(self.insurer, rules=plain, cohorts=tuple(self.in_force), asset_scale=1.0)
+        return opening_sheet(insurer, self.economy)["bel"] - valuation_bel
+
+    @property
+    def carries_gap(self) -> bool:
+        return self.keys.carry_valuation_gap and self.insurer.asset_scale == 1
+
+    def carrying(self, gap: float) -> Insurer:
+        own = self.insurer.rules
+        return replace(self.insurer, rules=own._replace(reserving=own.reserving._replace(carried_gap=-gap)))
 
     @property
     def fire_sales(self) -> FireSales:
@@ -113,7 +139,8 @@ class Setup:
         if not self._book:
             guarantees = np.array(history.guarantees)
             participation = last_years(history.participation or [-1.0], len(guarantees))
-            return self.new_policy.back_book(self.sales[0], guarantees, participation)
+            *older, youngest = self.new_policy.back_book(self.sales[0], guarantees, participation)
+            return [*older, youngest if self.keys.new_business.from_year else self._as_new(youngest)]
         experience = Experience(
             lapse_rates=study.lapse.rates,
             lump_sum_rate=study.annuities.lump_sum_rate,
@@ -128,12 +155,32 @@ class Setup:
         declared = self.study.balance_sheet.declared_yield
         return last_years(
             self.keys.history.participation or [self._running_yield() if declared is None else declared],
-            MEMORY,
+            self.keys.participation.history_years,
         )
 
     @cached_property
     def _book(self) -> book.Insurer | None:
         return book.Insurer(self.study, self.tables) if self.study.inputs.policies else None
+
+    def _as_new(self, cohort: Cohort) -> Cohort:
+        """With the guarantee that new business has."""
+        keys = self.keys.new_business
+        cohort = cohort if keys.guarantee is None else replace(cohort, guarantee=keys.guarantee)
+        return cohort.resetting(keys.reset_years) if keys.reset_years else cohort
+
+    def _sales(self) -> rules.Sales:
+        keys = self.keys.new_business
+        sales = rules.Sales(
+            float(self.sales[0]), keys.demand == "lapse", keys.rate_share, stepwise=keys.rate_rule == "steps"
+        )
+        if keys.demand == "real_guarantee":
+            real = keys.real_guarantee
+            sales = sales._replace(
+                inflation=real.inflation, above_inflation=real.above, below_inflation=real.below
+            )
+        return (
+            sales if keys.guarantee is None else sales._replace(lowest=keys.guarantee, highest=keys.guarantee)
+        )
 
     def _running_yield(self) -> float:
         """The policyholders' share of what the assets pay today, over their book value."""
@@ -150,8 +197,7 @@ class Setup:
 
     def _rules(self) -> rules.Rules:
         study, keys, regime = self.study, self.keys, self.study.regime_name()
-        sold, dividends = keys.new_business, keys.dividends
-        sales = rules.Sales(float(self.sales[0]), sold.demand == "lapse", sold.rate_share)
+        dividends = keys.dividends
         return rules.Rules(
             capital=rules.Capital(
                 REGIMES[regime],
@@ -167,10 +213,11 @@ class Setup:
                 statutory_income=keys.participation.income == "statutory",
                 smoothing_years=keys.participation.smoothing_years,
                 outlook=rules.Outlook[keys.participation.outlook.upper()],
+                centred=keys.participation.outlook == "risk_neutral" and bool(study.inputs.assets),
+                technical_share=keys.participation.technical_share if self._book else 0.0,
+                mortality_share=keys.annuitisation.profit_share,
             ),
-            sales=sales
-            if sold.guarantee is None
-            else sales._replace(lowest=sold.guarantee, highest=sold.guarantee),
+            sales=self._sales(),
             investing=rules.Investing(
                 rebalancing=rules.Rebalancing[keys.assets.rebalancing.upper()],
                 impairment=rules.Impairment[keys.assets.impairment.upper()],
@@ -200,7 +247,10 @@ class Setup:
             corridor=keys.reference_rate == "corridor",
             other_book_liabilities=other + debt + free_rfb,
             other_market_liabilities=other,
+            annuity_loading=self.keys.annuitisation.loading,
+            ufr_is_forward=keys.ufr_forward is not None,
         )
-        if keys.ufr_floor is None:
+        ufr = keys.ufr_floor if keys.ufr_forward is None else keys.ufr_forward
+        if ufr is None:
             return reserving
-        return reserving._replace(last_liquid=LAST_LIQUID, ufr=keys.ufr_floor, ufr_reached=UFR_REACHED)
+        return reserving._replace(last_liquid=LAST_LIQUID, ufr=ufr, ufr_reached=UFR_REACHED)

@@ -54,11 +54,18 @@ def project(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.Da
 
     progress("Valuing the opening balance sheet", 0, 1)
     setup, keys = Setup(study, tables), study.scenarios
-    opening = opening_sheet(setup.insurer, setup.economy)
+    insurer, valuation_bel, gap, checked = setup.insurer, None, 0.0, []
+    if valuation := valuation_to_compare(study):
+        plan = Plan(valuation, tables, progress)
+        cases = {"base": plan.valuer.appraise(plan.company)[0]}
+        checked, valuation_bel = [valuation_checks.checks(cases)], cases["base"].bel
+        gap = setup.valuation_gap(float(valuation_bel.mean()))
+        insurer = setup.carrying(gap) if setup.carries_gap else insurer
+    opening = opening_sheet(insurer, setup.economy)
     with blaming(study, "forecast.fire_sales"):
         setup.fire_sales.scale(opening)
     result = forecast(
-        setup.insurer,
+        insurer,
         setup.economy,
         paths=keys.paths,
         seed=keys.seed,
@@ -68,36 +75,34 @@ def project(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.Da
         threads=study.compute.threads,
         on_done=partial(progress, "Forecasting"),
     )
-    checks, valuation_bel = results.checks(result), None
-    if valuation := valuation_to_compare(study):
-        plan = Plan(valuation, tables, progress)
-        cases = {"base": plan.valuer.appraise(plan.company)[0]}
-        checks, valuation_bel = pl.concat([checks, valuation_checks.checks(cases)]), cases["base"].bel
+    checks = pl.concat([results.checks(result), *checked])
     if not checks["passed"].all():
         return {"checks": checks}
-    _warn(opening, result, None if valuation_bel is None else opening["bel"] - float(valuation_bel.mean()))
+    _warn(opening, result, 0.0 if setup.carries_gap else gap)
     return {
         "series": results.series(result),
         "paths": results.paths(result),
         "cohorts": results.cohorts(setup, result),
+        "payoffs": results.payoffs(setup, result),
         "figures": results.figures(setup, result, valuation_bel),
         "parameters": results.parameters(setup),
         "checks": checks,
     }
 
 
-def _warn(opening: dict[str, float], result: Forecast, gap: float | None) -> None:
+def _warn(opening: dict[str, float], result: Forecast, gap: float) -> None:
     if opening["own_funds"] < 0:
         log.warning(
             "The forecast opens with negative own funds, so every path counts as defaulted from year 0."
         )
-    if gap is not None and abs(gap) > NOTABLE_GAP * abs(opening["own_funds"]):
+    if abs(gap) > NOTABLE_GAP * abs(opening["own_funds"]):
         log.warning(
             "The forecast's opening best estimate is %s %s the full valuation's, against own funds of %s. "
-            "Read its solvency ratios as changes, not as levels.",
+            "Its default probabilities are therefore too %s.",
             f"{abs(gap):,.0f}",
             "above" if gap > 0 else "below",
             f"{opening['own_funds']:,.0f}",
+            "high" if gap > 0 else "low",
         )
     if share := result.series["market_exhausted"].mean[-1]:
         log.warning(

@@ -115,6 +115,15 @@ def _fit_mortality(findings: Findings, observations: pl.DataFrame) -> None:
         found |= {f"{name}.{at}": Estimate(*pair) for at, *pair in zip(labels, values, errors, strict=True)}
     for name, estimate in found.items():
         findings.report(f"lee_carter.{name}", estimate, fit.trend, evidence)
+    if findings.study.forecast.mortality.model == "lee_carter":
+        table = {"ages": list(ages), "level": fit.level.tolist(), "sensitivity": fit.sensitivity.tolist()}
+        trend = {
+            "base_year": int(years[-1]),
+            "drift": fit.trend["drift"],
+            "volatility": fit.trend["volatility"],
+        }
+        for key, value in (table | trend).items():
+            findings.set(f"forecast.mortality.{key}", value)
 
 
 def _fit_surrender(findings: Findings, history: pl.DataFrame) -> None:

@@ -13,7 +13,15 @@ import polars as pl
 from pipelines.replication.published import Results
 from pipelines.study.load import StudyFile, bundled_studies, load_study
 
-_COLUMNS = {"figure": str, "published": float, "ours": float, "tolerance": float, "status": str, "basis": str}
+_COLUMNS = {
+    "figure": str,
+    "published": float,
+    "independent": float,
+    "ours": float,
+    "tolerance": float,
+    "status": str,
+    "basis": str,
+}
 
 
 def papers() -> dict[str, ModuleType]:
@@ -34,9 +42,17 @@ def compare(study_file: StudyFile, results: Results) -> dict[str, pl.DataFrame]:
     }
     rows = defaultdict(list)
     for each in papers()[name].published():
-        if {each.variant, each.versus or each.variant} <= unchanged:
+        if each.variants <= unchanged:
             ours = float(each.reached(results))
             rows[each.variant].append(
-                (each.figure, each.value, ours, each.tolerance, each.status(ours), each.basis)
+                (
+                    each.figure,
+                    each.value,
+                    each.independent,
+                    ours,
+                    each.tolerance,
+                    each.status(ours),
+                    each.basis,
+                )
             )
     return {variant: pl.DataFrame(found, _COLUMNS, orient="row") for variant, found in rows.items()}

@@ -33,13 +33,13 @@ def _levels() -> Iterator[Published]:
     # The paper gives these two to the nearest ten per cent.
     yield Published("Highest lapse rate of a cohort, %", "low", 20, 5, "independent", _highest_lapse)
     yield Published("Highest lapse rate of a cohort, %", "sharp", 40, 5, "independent", _highest_lapse)
-    yield Published("Lapse rate in year 1, %", "low", 2.86, None, "independent", median("surrender_rate", 1))
-    yield Published(
-        "Lapse rate in year 1, %", "low_weak_gap", 2.23, 0.03, "independent", median("surrender_rate", 1)
-    )
-    yield Published(
-        "Lapse rate in year 1, %", "low_no_age", 2.23, None, "near_fitted", median("surrender_rate", 1)
-    )
+    for variant, value, reached, basis in (
+        ("low", 2.86, 3.05, "independent"),
+        ("low_weak_gap", 2.23, None, "independent"),
+        ("low_no_age", 2.23, 2.18, "near_fitted"),
+    ):
+        ours = median("surrender_rate", 1)
+        yield Published("Lapse rate in year 1, %", variant, value, 0.03, basis, ours, independent=reached)  # type: ignore[arg-type]
     yield Published(
         "Return on assets in year 1, %", "sharp", -4.5, None, "independent", median("return_on_assets", 1)
     )

@@ -16,11 +16,16 @@ Basis: TypeAlias = Literal["independent", "fitted", "near_fitted", "input"]
 class Published:
     figure: str
     variant: str
-    value: float
+    value: float | None  # None where the paper prints none
     tolerance: float | None  # None where no implementation is known to reproduce it, so none is claimed
     basis: Basis
     ours: Callable[[Tables], float]  # from that variant's tables, in the paper's units
     versus: str | None = None  # a second variant, if the figure is this one's value less that one's
+    independent: float | None = None  # an independent implementation's value, with the same tolerance
+
+    @property
+    def variants(self) -> set[str]:
+        return {self.variant, self.versus or self.variant}
 
     def reached(self, results: Results) -> float:
         return self.ours(results[self.variant]) - (self.ours(results[self.versus]) if self.versus else 0.0)
@@ -28,4 +33,9 @@ class Published:
     def status(self, ours: float) -> str:
         if self.tolerance is None:
             return "not_reproduced"
-        return "holds" if abs(ours - self.value) <= self.tolerance else "fails"
+        near = [
+            each is not None and abs(ours - each) <= self.tolerance for each in (self.value, self.independent)
+        ]
+        if near[0] or (near[1] and self.value is None):
+            return "holds"
+        return "not_reproduced" if near[1] else "fails"

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 import numpy as np
 import polars as pl
 
 from engine.arrays import Floats
-from pipelines.replication.published import Published, Results
+from pipelines.replication.published import Basis, Published, Results
 from pipelines.stages import Tables
 
 Reader: TypeAlias = Callable[[Tables], float]
@@ -22,6 +22,45 @@ class Contrast(Published):
 
     def reached(self, results: Results) -> float:
         return self.ours(results[self.variant], results[self.versus or self.variant])
+
+
+@dataclass(frozen=True)
+class InRange(Published):
+    """A figure that should lie in a range, which its label states. Unless `found`, the paper's does not."""
+
+    limits: tuple[float, float] = (0.0, 0.0)
+    found: bool = True
+
+    @classmethod
+    def of(
+        cls,
+        label: str,
+        variant: str,
+        value: float | None,
+        limits: tuple[float, float],
+        ours: Reader,
+        *,
+        versus: str | None = None,
+        basis: Basis = "independent",
+        found: bool = True,
+    ) -> Self:
+        low, high = limits
+        wanted = f"{low:g} to {high:g}" if np.isfinite(low) else f"at most {high:g}"
+        return cls(
+            f"{label} ({wanted})", variant, value, None, basis, ours, versus, limits=limits, found=found
+        )
+
+    def status(self, ours: float) -> str:
+        if not self.limits[0] <= ours <= self.limits[1]:
+            return "fails"
+        return "holds" if self.found else "not_reproduced"
+
+
+def above(statement: str, variant: str, versus: str, read: Reader, *, found: bool = True) -> Published:
+    """The statement that one variant's value is higher, as an independent implementation `found` or not."""
+    return Contrast(
+        statement, variant, 1, 0, "independent", lambda a, b: read(a) > read(b), versus, float(found)
+    )
 
 
 def course(tables: Tables, metric: str, column: str = "p50") -> Floats:

@@ -56,14 +56,14 @@ def replication(results: Results) -> Section:
         Row(
             [
                 _in_variant(results, row["variant"], row["figure"]),
-                *(_number(row[column], 5) for column in ("published", "ours", "tolerance")),
+                *(_number(row[column], 5) for column in ("published", "independent", "ours", "tolerance")),
                 Cell(row["status"].replace("_", " "), style=VERDICTS.get(row["status"], "")),
                 row["basis"].replace("_", " "),
             ]
         )
         for row in table.iter_rows(named=True)
     ]
-    header = ["Figure", "Published", "Ours", "Tolerance", "Verdict", "Basis"]
+    header = ["Figure", "Published", "Independent", "Ours", "Tolerance", "Verdict", "Basis"]
     note = "A figure that was used to fit the inputs which the paper leaves out proves little by agreeing."
     return Section("Against the paper", [Table("", header, rows, note, (0, 4, 5))] if rows else [])
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from pipelines.study.longevity_keys import Age, AnnuitisationKeys, MortalityKeys
 from pipelines.study.section import Amount, Correlation, Factor, Rate, Section, Share, Years
 
 Coefficient = Annotated[float, Field(ge=-20, le=20)]
@@ -116,6 +117,19 @@ class History(Section):
     """Policies sold in each year of `guarantees`, for that calibration. By default always the same number."""
 
 
+class RealGuarantee(Section):
+    """With `demand = "real_guarantee"`: sales are `count` times exp(above * real / guarantee) if the real guarantee is positive, and else exp(below * real / inflation)."""
+
+    inflation: Annotated[float, Field(ge=0.001, le=0.25)] = 0.02
+    """What savers expect. The real guarantee is the guarantee less this."""
+    above: Annotated[float, Field(ge=0, le=5)] = 0.5
+    """The defaults are those of Berdin (2016), and not fitted."""
+    below: Annotated[float, Field(ge=0, le=5)] = 0.5
+    """At a guarantee of 0, sales are `count` times exp(-below)."""
+    deviation: Share = 0.1
+    """Of a normal error in each year's sales, over `count`."""
+
+
 class Sold(Section):
     """The savings policies sold at the end of every year. Their fees cover their costs."""
 
@@ -131,8 +145,17 @@ class Sold(Section):
     """A fixed guarantee. By default the regulator's technical rate of the year."""
     rate_share: Share = 0.6
     """The technical rate is this share of the 10-year mean of the 10-year rate, rounded down to 0.25%, 0.75%, ..., and at least 0."""
-    demand: Literal["fixed", "lapse"] = "fixed"
-    """Sell `count`; or less by the share that would surrender in the first year."""
+    rate_rule: Literal["grid", "steps"] = "grid"
+    """With "steps" it follows that share a year late, by half a point a year at most, from the last of `history.guarantees`."""
+    reset_years: Years | None = None
+    """A temporary guarantee: this often, it becomes that of new policies. By default it is fixed for the term."""
+    from_year: Annotated[int, Field(ge=0, le=1)] = 1
+    """With 0, the youngest cohort of a back book has `guarantee` and `reset_years` too."""
+    entry_age: Age = 35
+    """For Lee-Carter mortality."""
+    demand: Literal["fixed", "lapse", "real_guarantee"] = "fixed"
+    """Sell `count`; or less by the share that would surrender in the first year; or more as the guarantee beats inflation."""
+    real_guarantee: RealGuarantee = RealGuarantee()
 
 
 class SurrenderTerms(Section):
@@ -159,23 +182,33 @@ class ParticipationKeys(Section):
     """Coupons, dividends and rents less write-downs; statutory adds write-ups, and last year's realised gains and release of interest reserve."""
     smoothing_years: Annotated[int, Field(ge=1, le=10)] = 5
     """The rate credited is the mean of those earned in this many years."""
-    outlook: Literal["assets", "trend"] = "assets"
-    """A valuation expects what the assets will earn at forward rates; or the trend of the last ten rates, in log time."""
+    outlook: Literal["assets", "trend", "random_walk", "risk_neutral"] = "assets"
+    """A valuation expects what the assets will earn at forward rates; or the trend of the last ten rates, in log time; or it simulates a random walk, or risk-neutral markets."""
+    technical_share: Share = 0.7
+    """Of the policy table's risk and expense result, credited a year later. The default lies between the law's 90% and 50%."""
+    inner_paths: Annotated[int, Field(ge=1, le=2048)] = 64
+    """Of that simulation, in every year of every path. 1 is the central path alone."""
+    history_years: Annotated[int, Field(ge=10, le=150)] = 10
+    """The years of `history.participation` that a random walk is estimated from, with those simulated since."""
 
 
 class AssetRules(Section):
     """Investment and accounting."""
 
-    rebalancing: Literal["ladder", "new_bonds"] = "new_bonds"
-    """Restore every maturity's share each year; or only each class's, buying at its `term` and selling pro rata."""
+    rebalancing: Literal["ladder", "new_bonds", "new_money", "buy_and_hold"] = "new_bonds"
+    """Restore every maturity's share each year, with the bonds held; or only each class's, buying at its `term` and selling pro rata; or only put cash into the classes below target; or hold bonds, and keep indices at their share of book value."""
     duration: Duration | None = None
     """Modified duration of all bonds. Each class's is scaled to reach it."""
-    impairment: Literal["strict", "moderate", "none"] = "strict"
-    """Below 90% of book value, write down at once; or three quarters of the fall, in its second year."""
+    tilt: Literal["power", "geometric"] = "power"
+    """A ladder reaches its duration with face values that follow a power of maturity, or a geometric series."""
+    impairment: Literal["strict", "moderate", "none", "market"] = "strict"
+    """Below 90% of book value, write down at once; or three quarters of the fall, in its second year. "market" holds equity and property at market value; only statutory income counts the change."""
     impair_bonds: bool = False
     """Whether bonds are written down too. As fixed assets they need not be (HGB section 341b)."""
     solvency_ratio: Annotated[float, Field(gt=0, le=20)] | None = None
     """If set, all holdings are scaled so that the insurer opens at this ratio. 1.2 is 120%."""
+    book_equity_ratio: Annotated[float, Field(ge=0, le=0.9)] | None = None
+    """Or so that book equity is this share of book assets."""
 
 
 class ClassKeys(Section):
@@ -235,6 +268,8 @@ class Reserves(Section):
     """Over the best estimate."""
     ufr_floor: Rate | None = None
     """If set, discount rates beyond 20 years are at least a line that reaches this at 60 years."""
+    ufr_forward: Rate | None = None
+    """Or they are the line whose forward rate reaches this at 60 years, and keeps it."""
     net_of_penalties: bool = False
     """Whether book reserves are the accounts less the surrender penalties expected."""
     reference_rate: Literal["corridor", "average"] = "corridor"
@@ -283,10 +318,16 @@ class Forecast(Section):
     """The horizon."""
     compare_with_valuation: bool = True
     """With policy and asset tables: also run the full valuation, and report the gap to the forecast's opening best estimate."""
+    carry_valuation_gap: bool = True
+    """Add what that gap leaves out to the best estimate, and credit it as the opening book runs off. Not if the assets are scaled."""
+    risk_aversions: Annotated[tuple[Annotated[float, Field(ge=0, le=100)], ...], Field(min_length=1)] = (3.0, 5.0, 8.0)  # fmt: skip
+    """For the policyholders' certainty equivalents, in the table `payoffs`."""
     rates: RealWorldRates = RealWorldRates()
     history: History = History()
     new_business: Sold = Sold()
     surrender: SurrenderTerms = SurrenderTerms()
+    mortality: MortalityKeys = MortalityKeys()
+    annuitisation: AnnuitisationKeys = AnnuitisationKeys()
     participation: ParticipationKeys = ParticipationKeys()
     assets: AssetRules = AssetRules()
     classes: dict[str, ClassKeys] = {}

@@ -23,7 +23,7 @@ OPENING = {
     "assets_mv": "Assets at market value",
     "bel": "Best estimate",
     "valuation_bel": "  by the full valuation",
-    "valuation_gap": "  gap",
+    "valuation_gap": "  the forecast's own, less that",
     "risk_margin": "Risk margin",
     "own_funds": "Own funds",
     "scr": "SCR",
@@ -35,8 +35,15 @@ OUTCOMES = {
     "assets_sold": "Assets sold",
     "fire_sale_cost": "Fire sale cost",
     "dividends": "Dividends",
+    "shareholder_return": "Total return",
 }
-RATIOS = ("solvency_ratio", "default_probability", "scr_breach_probability", "assets_sold")
+RATIOS = (
+    "solvency_ratio",
+    "default_probability",
+    "scr_breach_probability",
+    "assets_sold",
+    "shareholder_return",
+)
 
 
 def cells(figures: Figures, figure: str, variant: str) -> list[str]:

@@ -40,14 +40,32 @@ FORECAST_METRICS = (
             "spread",
             "life",
             "lapse",
+            "longevity",
         )
     ),
     amount("scr_operational", "Forecast: the operational charge."),
     amount("adjustment_tp", "Forecast: loss absorption by future bonuses; not positive."),
     rate("lapse_share_of_scr", "Forecast: the lapse charge over the basic SCR."),
     rate("solvency_ratio", "Forecast: own funds over the SCR."),
+    number("under_scr", "Forecast: 1 in a year that ends with own funds below the SCR."),
     number("below_scr", "Forecast: 1 from the first year with own funds below the SCR."),
     number("defaulted", "Forecast: 1 from the first year with negative own funds."),
+    number("default_year", "Forecast: that year, on the paths that have defaulted."),
+    rate("recovery", "Forecast: assets at market value over the accounts in that year, on those paths."),
+    rate(
+        "shareholder_return",
+        "Forecast: own funds and dividends so far, over opening own funds, less 1. "
+        "A default leaves only earlier dividends.",
+    ),
+    rate("shareholder_return_book", "Forecast: the same over opening book equity."),
+    number("mortality_index", "Forecast: the Lee-Carter index less its expected course."),
+    number("deaths", "Forecast: in that year.", unit="policies"),
+    number("annuitants", "Forecast: those who bought an annuity at maturity, and live.", unit="policies"),
+    amount("annuity_payments", "Forecast: paid to them, with bonuses; a part of benefits."),
+    amount(
+        "mortality_profit",
+        "Forecast: their reserves freed by deaths, less those that the loaded table expected.",
+    ),
 )
 
 COHORTS = Table(
@@ -64,7 +82,7 @@ COHORTS = Table(
         number("policies", "In force at the year's end.", unit="policies"),
         amount("account", "Their cash value."),
         amount("best_estimate", "Their best estimate."),
-        rate("guarantee", "The technical rate."),
+        rate("guarantee", "The technical rate; a temporary one, after that year's reset."),
         rate("crediting_rate", "The larger of guarantee and participation."),
         rate("surrender_rate", "In that year.", nullable=True),
         number("surrenders", "In that year.", unit="policies", nullable=True),
@@ -76,4 +94,21 @@ COHORTS = Table(
         rate("surrender_return_book", "The same in the books.", nullable=True),
     ),
     key=("cohort", "year"),
+)
+
+PAYOFFS = Table(
+    "payoffs",
+    "What a policy held to maturity pays, for a forecast's cohorts that mature within its horizon.",
+    (
+        whole("cohort", "As in the table cohorts."),
+        number("risk_aversion", "One of forecast.risk_aversions."),
+        *(column for column in COHORTS.columns if column.name in ("product", "sold", "matures")),
+        amount(
+            "paid_in", "A policy's premiums; for the policy table, its opening account and future premiums."
+        ),
+        number("mean_payoff", "Over paid_in. After a default, the recovery invested free of risk."),
+        number("certainty_equivalent", "That mean, less half the risk aversion times the variance."),
+        number("std_error", "Of the certainty equivalent."),
+    ),
+    key=("cohort", "risk_aversion"),
 )

@@ -113,6 +113,7 @@ REPLICATION = Table(
     (
         text("figure", "What is compared."),
         number("published", "The paper's value.", unit="the paper's", nullable=True),
+        number("independent", "An independent implementation's value.", unit="as published", nullable=True),
         number("ours", "This run's value.", unit="as published", nullable=True),
         number("tolerance", "The largest gap that counts as a match.", unit="as published", nullable=True),
         text("status", "The verdict."),

@@ -86,8 +86,8 @@ def test_it_does_so_even_where_negative_coupons_make_bonds_worth_less_than_nothi
     ],
 )
 def test_the_roll_forward_sees_a_unit_lost_on_one_path(field, broken):
-    kernel, markets = Kernel(insurer()), economy()
-    sheets, _ = kernel.run(markets.paths(markets.shocks("plain", 1, range(2)), kernel.maturities))
+    kernel, markets = Kernel(insurer(), economy()), economy()
+    sheets, *_ = kernel.run(markets.paths(markets.shocks("plain", 1, range(2)), kernel.maturities))
     sheets[field][1, 3, 17] += 0.001
     assert {name for name, error in roll_forward_errors(sheets).items() if error > ROUNDING} == broken
 
@@ -146,12 +146,12 @@ def test_impairment_by_equations_21_and_34(impairment, written_down):
     shares = replace(shares, held=replace(shares.held, book=shares.held.market))
     idle = replace(forecasts.POLICY.cohort(0), terms=np.zeros_like(forecasts.POLICY.cohort(0).terms))
     rules = {"investing": r.Investing(impairment=impairment), "dividends": NO_DIVIDENDS}
-    kernel, markets = Kernel(insurer(rules, classes=(shares,), cohorts=(idle,))), economy(years=4)
+    kernel, markets = Kernel(insurer(rules, classes=(shares,), cohorts=(idle,)), economy()), economy(years=4)
     paths = replace(markets, processes=markets.processes[2:]).paths(
         markets.shocks("plain", 1, range(1)), kernel.maturities
     )
     paths.moves[0, 1:, 0] = np.array([0.95, 0.8 / 0.95, 1, 2])[:, None]
-    sheets, _ = kernel.run(paths)
+    sheets, *_ = kernel.run(paths)
     assert sheets["write_downs"][0, 1:4, 0] == pytest.approx(800 * np.array(written_down))
     assert sheets["write_ups"][0, 4, 0] == pytest.approx(800 * sum(written_down))
 

@@ -2,9 +2,11 @@ import pytest
 
 from pipelines.errors import InputError
 from pipelines.graph.calculation import calculate
+from pipelines.market_data.findings import calibrated
 from pipelines.study.load import load_study
+from pipelines.study.longevity_keys import MortalityKeys
 
-PAPER, DEMO = "liquidity-risk-2019", "demo-forecast"
+PAPER, DEMO, LONGEVITY = "liquidity-risk-2019", "demo-forecast", "longevity-2016"
 CONTRADICTION = "{factors=['rate','equity','property'], matrix=[[1],[0.9,1],[-0.9,0.9,1]]}"
 
 
@@ -39,6 +41,16 @@ CONTRADICTION = "{factors=['rate','equity','property'], matrix=[[1],[0.9,1],[-0.
             "lapse={dynamic='log_log', log_log={calibrate_to=0.03}}",
             "needs forecast.history.surrender_rates",
         ),
+        (DEMO, "forecast.rates={r0=0.02, mean=0.05}", 'goes with the model "vasicek"'),
+        (DEMO, "forecast.surrender.suspension_years=2", "needs suspend_from"),
+        (DEMO, "forecast.classes.equity.weight=1.5", "add up to 1.5"),
+        (DEMO, "forecast.annuitisation.share=0.5", "needs forecast.mortality.model"),
+        (DEMO, "forecast.new_business.from_year=0", "for a back book"),
+        (LONGEVITY, "forecast.mortality.level=[-5.0]", "a value for each of the 14 ages"),
+        (LONGEVITY, "forecast.mortality={ages=[60,50], level=[-4,-5], sensitivity=[0,0]}", "in rising order"),
+        (LONGEVITY, "forecast.new_business.entry_age=80", "mature at age 105"),
+        (LONGEVITY, "forecast.assets.book_equity_ratio=0.1", "not to both"),
+        (LONGEVITY, "forecast.reserves.ufr_floor=0.04", "not both"),
         (PAPER, "forecast.rates.change=0.01", 'goes with the model "steady"'),
         (
             PAPER,
@@ -75,3 +87,19 @@ def test_a_variant_extends_one_above_it(tmp_path):
         InputError, match=r"variants.late.extends: name a variant above this one; did you mean .?sharp"
     ):
         load_study(str(tmp_path))
+
+
+def test_a_lee_carter_fit_feeds_the_forecast(home, zillmer, shared_data):
+    """The default keys are such a fit, rounded."""
+    assert zillmer("ingest", *map(str, (shared_data / "hmd").glob("DEUTW.*"))).returncode == 0
+    data = 'calibration.mortality={ population = "West Germany", last_age = 105 }'
+    settings = [data, "scenarios.paths=32", "forecast.years=1"]
+    study_file = load_study(LONGEVITY, settings, ["base"])
+    tables = calculate(study_file)["base"]
+    fitted = calibrated(study_file.variants["base"], tables["fitted_keys"]).forecast.mortality
+    default = MortalityKeys()
+    assert (fitted.drift, fitted.volatility) == pytest.approx((default.drift, default.volatility), abs=0.01)
+    assert fitted.level[40:100:5] == pytest.approx(default.level[:12], abs=0.01)
+    assert fitted.sensitivity[40:100:5] == pytest.approx(default.sensitivity[:12], abs=2e-5)
+    assert fitted.base_year == default.base_year
+    assert tables["paths"].filter(year=1)["mortality_index"].std() > 0

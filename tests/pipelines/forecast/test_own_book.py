@@ -50,14 +50,82 @@ def test_cohorts_pay_what_their_points_do(book, lump_sums, precision):
 
 
 def test_the_gap_to_the_full_valuation_is_reported(book):
-    ours = books.figures(forecast(book, "forecast.compare_with_valuation=true", "lapse.dynamic=probit"))
+    settings = ("forecast.compare_with_valuation=true", "lapse.dynamic=probit")
+    ours = books.figures(forecast(book, *settings, "forecast.carry_valuation_gap=false"))
     full = books.figures(books.run(books.study(book, "kind=best_estimate", "scenarios.paths=32")))
     assert ours["valuation_bel"] == pytest.approx(full["bel"], rel=1e-12)
     assert ours["valuation_gap"] == pytest.approx(ours["bel"] - full["bel"])
+    carried = books.figures(forecast(book, *settings))
+    assert (carried["bel"], carried["valuation_gap"]) == pytest.approx((full["bel"], ours["valuation_gap"]))
+
+
+def test_a_carried_gap_goes_to_policyholders_as_the_opening_book_runs_off(tmp_path):
+    short = books.write(tmp_path / "short", [books.policy(term=13), books.policy(count=100)])
+    settings = ("forecast.compare_with_valuation=true", "forecast.years=6", "forecast.dividends.cap=0")
+    carried, plain = (
+        forecast(short, *settings),
+        forecast(short, *settings, "forecast.carry_valuation_gap=false"),
+    )
+    gap = books.figures(plain)["valuation_gap"]
+    extra = course(carried, "accounts", "mean") - course(plain, "accounts", "mean")
+    assert gap < 0
+    assert extra[:4] == pytest.approx(0, abs=1e-6)
+    assert 0 < extra[4] <= -gap
+
+
+def test_policyholders_bear_their_share_of_higher_expenses(tmp_path):
+    book = books.write(tmp_path / "one", [books.policy()])
+
+    def rise(share, figure):
+        sharing = f"forecast.participation.technical_share={share}"
+        low, high = (books.figures(forecast(book, sharing, f"expenses.per_policy={cost}")) for cost in (0, 2))
+        return high[figure] - low[figure]
+
+    assert rise(0.7, "be_guaranteed") == pytest.approx(rise(0, "bel"))
+    # Expenses fall at a year's start and results at its end, up to 4% of interest later.
+    assert 0.3 < rise(0.7, "bel") / rise(0, "bel") < 1 - 0.7 / 1.04
+
+
+def test_a_market_adjustment_does_not_charge_leavers_for_future_margins(tmp_path):
+    """The guarantee is above every rate, so the account is worth more than its amount."""
+    dear = books.write(tmp_path / "dear", [books.policy(technical_rate=0.04, beta=0.3)])
+    values = (
+        forecast(dear, f"forecast.surrender.value={value}") for value in ("guaranteed", "market_adjusted")
+    )
+    guaranteed, adjusted = (course(tables, "surrender_payments")[1] for tables in values)
+    assert adjusted == guaranteed
+
+
+def test_term_insurance_has_no_surrender_value(tmp_path):
+    term = books.write(tmp_path / "term", [point for point in books.MIXED if point["product"] == "term"])
+    tables = forecast(term, "forecast.new_business.count=0")
+    assert course(tables, "surrender_rate")[1] > 0.03
+    assert course(tables, "surrender_payments")[1] == 0
+
+
+def test_all_mechanisms_together_roll_forward(book):
+    tables = forecast(
+        book,
+        "lapse.dynamic=probit",
+        "interest_reserve.enabled=true",
+        "forecast.years=18",
+        "forecast.surrender.value=market_adjusted",
+        "forecast.new_business={term=8, entry_age=57, reset_years=2, demand='real_guarantee'}",
+        "forecast.mortality={model='lee_carter', selection={deviation=0.1}}",
+        "forecast.annuitisation={share=0.4, deviation=0.2}",
+        "forecast.participation={outlook='risk_neutral', inner_paths=4}",
+    )
+    checks = tables["checks"].filter(pl.col("check_name").str.ends_with("roll_forward"))
+    assert checks["passed"].to_list() == [True] * 3
+    last = tables["paths"].filter(year=18)
+    assert all(last[name].std() > 0 for name in ("annuitants", "deaths", "surrender_rate", "new_policies"))
+    annuitised = tables["cohorts"].filter(pl.col("year") > pl.col("matures"), pl.col("policies") > 0)
+    assert set(annuitised["product"]) == {"savings", "endowment", "annuity"}
+    assert tables["cohorts"].filter(sold=1)["guarantee"].n_unique() > 1
 
 
 def test_it_opens_with_the_books_own_balance_sheet(book):
-    tables = forecast(book)
+    tables = forecast(book, "forecast.participation.technical_share=0")
     reserves = books.statutory_reserves(books.study(book), tables)
     book_value = tables["assets"]["book_value"].sum()
     assert course(tables, "assets_book")[0] == pytest.approx(book_value)

@@ -7,6 +7,7 @@ import pytest
 
 from pipelines.graph.calculation import calculate
 from pipelines.replication import compare
+from pipelines.replication.published import Published
 from pipelines.study.load import load_study
 
 # Variant and figure; then what the independent implementation reached, and the tolerance set around that.
@@ -94,6 +95,33 @@ def test_2017_statements_hold():
     assert [key for key, row in rows.items() if row["status"] == "fails"] == []
     assert sum(row["status"] == "holds" for row in rows.values()) >= 12
     assert rows["low", "Lapse rate in year 1, %"]["ours"] == pytest.approx(3.05, abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("study", "variants", "least"),
+    [
+        ("longevity-2016", ["scenario1_spec1", "scenario2_spec1", "scenario1_spec4"], 17),
+        ("guarantee-trap-2015", ["u_shaped_fixed", "u_shaped_temporary"], 9),
+    ],
+)
+def test_the_nested_papers_agree_with_an_independent_implementation(study, variants, least):
+    rows = replicated(study, variants)
+    assert [key for key, row in rows.items() if row["status"] == "fails"] == []
+    assert sum(row["status"] == "holds" for row in rows.values()) >= least
+
+
+@pytest.mark.parametrize(
+    ("value", "ours", "status"),
+    [
+        (1.0, 1.05, "holds"),
+        (1.0, 2.05, "not_reproduced"),
+        (1.0, 1.5, "fails"),
+        (None, 2.05, "holds"),
+        (None, 1.0, "fails"),
+    ],
+)
+def test_a_figure_must_be_near_the_paper_or_the_independent_value(value, ours, status):
+    assert Published("", "", value, 0.1, "independent", len, independent=2.0).status(ours) == status
 
 
 @pytest.mark.parametrize("study", ["liquidity-risk-2019", "lapse-risk-2017"])
