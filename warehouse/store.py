@@ -39,6 +39,11 @@ class Store:
     def files(self) -> pl.DataFrame:
         return self._read(MARKET_FILES, pl.lit(True))
 
+    def fingerprint(self) -> str:
+        """Tells apart two stores that have reached the same vintage, such as one that was built afresh."""
+        files = self.files().select("vintage", "file", "source_sha256", "values_sha256")
+        return hashlib.sha256(files.write_csv().encode()).hexdigest()
+
     def history(self, where: pl.Expr) -> pl.DataFrame:
         """Every vintage of the values that meet a condition on series and date, oldest first."""
         return self._read(MARKET_VINTAGES, where)

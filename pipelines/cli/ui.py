@@ -12,7 +12,7 @@ def ui(port: Annotated[int, typer.Option(min=1, max=65535, help="On this machine
     """Start Dagster's UI and daemon. Ctrl-C stops them."""
     import socket
 
-    from pipelines.graph.instance import dagster_home
+    from pipelines.graph.instance import GRAPH_PAGE, dagster_home
     from warehouse.home import HOME_VARIABLE, Home
 
     try:
@@ -26,7 +26,8 @@ def ui(port: Annotated[int, typer.Option(min=1, max=65535, help="On this machine
         "DAGSTER_HOME": str(folder),
         "PYTHONWARNINGS": "ignore:Function `dev_command` is superseded",
     }
-    print(f"Starting Dagster at http://{LOOPBACK}:{port}", flush=True)
+    print(f"Starting Dagster at http://{LOOPBACK}:{port}")
+    print(f"The asset graph: http://{LOOPBACK}:{port}{GRAPH_PAGE}", flush=True)
     # Started in the background, Dagster would inherit an ignored SIGINT, and then ignore SIGTERM too.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     os.chdir(folder)  # it imports from its folder, and the user's may have a `pipelines` of its own

@@ -1,6 +1,7 @@
 """The assets. Each advances the run by one stage, and reports the verdict as two blocking checks."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import dagster as dg
 import polars as pl
@@ -8,39 +9,60 @@ import polars as pl
 from pipelines.errors import InputError
 from pipelines.graph.calculation import STAGES, Verdict
 from pipelines.graph.headlines import headlines, markdown
+from pipelines.graph.instance import GROUPS
 from pipelines.graph.partitions import PARTITIONS
 from pipelines.graph.run import PUBLISH, Run
 
-# What each asset does, and what its own checks prove.
-DESCRIPTIONS = {
-    "ingest": (
-        "The policies, assets, life tables and market rates, read and checked row by row.",
+MARKET_DATA = "market_data"
+DATA, ASSUMPTIONS, VALUATION, REPORTING = GROUPS
+
+
+class Label(NamedTuple):
+    group: str
+    kinds: set[str]  # the only words of ours that a node shows by default
+    description: str  # a node has room for its first few words
+    proof: str  # what the asset's own checks prove
+
+
+LABELS = {
+    "ingest": Label(
+        DATA,
+        {"policies", "assets", "mortality"},
+        "The book and its market data: policies, assets, life tables and rates, checked row by row.",
         "Any checks on the inputs beyond those that refuse a file.",
     ),
-    "calibration": (
-        "The risk-free curve to 150 years with its volatility adjustment and interest shocks, "
-        "and the models that the study fits to market, lapse and mortality data.",
+    "calibration": Label(
+        ASSUMPTIONS,
+        {"curves", "volatilities", "lapses"},
+        "Curves and fitted models: the risk-free curve to 150 years with its volatility adjustment and "
+        "interest shocks, and the study's fits to market, lapse and mortality data.",
         "The curve gives back the market rates that it was built from.",
     ),
-    "scenarios": (
-        "Scenarios for interest rates, equity and property, as a seeded recipe.",
+    "scenarios": Label(
+        ASSUMPTIONS,
+        {"rates", "equity", "property"},
+        "Economic scenarios for interest rates, equity and property, from a seed or a vendor's file.",
         "Martingale tests: deflated bonds and indices are worth today's prices. Fitted swaptions reprice.",
     ),
-    "projection": (
-        "The book projected with profit sharing and surrender, unstressed and under each stress.",
+    "projection": Label(
+        VALUATION,
+        {"best-estimate", "stresses"},
+        "Cash flows and best estimate, with profit sharing and surrender, unstressed and under each stress.",
         "The statutory balance sheet balances on every path, and no value leaks.",
     ),
-    "solvency": (
-        "The economic balance sheet, the standard formula, the risk margin, own funds and the ratio.",
+    "solvency": Label(
+        VALUATION,
+        {"own-funds", "SCR", "MCR"},
+        "Own funds, SCR and ratio: the economic balance sheet, the standard formula and the risk margin.",
         "The figures reconcile with the assets, the cash flows and book equity.",
     ),
-    PUBLISH: (
-        "The run folder, with inputs, results and lineage, and its rows in the DuckDB warehouse.",
+    PUBLISH: Label(
+        REPORTING,
+        {"duckdb", "parquet"},
+        "Results in the warehouse, and the run folder with their inputs and lineage.",
         "Every variant has results.",
     ),
 }
-GROUP = "valuation"  # one for all, or the UI would fold the chain away
-MARKET_DATA = "market_data"
 WARNINGS_CHECK = (
     "No parameter jumped since the last run, no correlation was repaired, and the fits are close."
 )
@@ -48,12 +70,13 @@ SCHEMA_CHECK = "Every table has the columns, types, ranges and keys of its pande
 
 
 def _asset(name: str, upstream: str) -> dg.AssetsDefinition:
-    description, proof = DESCRIPTIONS[name]
+    group, kinds, description, proof = LABELS[name]
 
     @dg.asset(
         name=name,
         description=description,
-        group_name=GROUP,
+        group_name=group,
+        kinds=kinds,
         deps=[upstream],
         partitions_def=PARTITIONS,
         required_resource_keys={"run"},

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import dagster as dg
 import polars as pl
 
-from pipelines.graph.assets import GROUP, MARKET_DATA, STUDY_JOB
+from pipelines.graph.assets import DATA, MARKET_DATA, STUDY_JOB
 from pipelines.graph.headlines import markdown
 from pipelines.graph.partitions import add_partition
 from pipelines.graph.provenance import sha256
@@ -22,8 +22,9 @@ FILES_CHECK = "files_accepted"
 
 @dg.asset(
     name=MARKET_DATA,
-    group_name=GROUP,
-    description="The store of curves, rates, spreads, indices and mortality, with every vintage. "
+    group_name=DATA,
+    kinds={"EIOPA", "markets", "mortality"},
+    description="Publishers' downloads: curves, rates, spreads, indices and mortality, with every vintage. "
     "Materialising it takes in the files of the inbox.",
     check_specs=[
         dg.AssetCheckSpec(FILES_CHECK, asset=MARKET_DATA, description="No file of the inbox was set aside.")

@@ -8,6 +8,9 @@ import dagster as dg
 from warehouse.home import Home, install
 
 LOCATION = "zillmer"
+# The UI sorts groups by name, so they are numbered in the order of the work. It folds them unless told.
+GROUPS = ("1_data", "2_assumptions", "3_valuation", "4_reporting")
+GRAPH_PAGE = "/asset-groups?expanded=" + ",".join(f"global@global:{group}" for group in GROUPS)
 # JSON is YAML. These hold no path, so the home folder can move.
 SETTINGS = {
     "telemetry": {"enabled": False},

@@ -16,10 +16,12 @@ import polars as pl
 from pipelines.errors import InputError
 from pipelines.graph.provenance import code_sha256, libraries, sha256, table_sha256
 from pipelines.readers.source import Source
+from pipelines.study.calibration_keys import StoreKeys
 from pipelines.study.keys import Study
 from pipelines.study.section import WHOLE, Section
 from warehouse.home import Home, WarehouseError
 from warehouse.runs import RunFolder, list_runs
+from warehouse.store import Store
 from warehouse.tables.provenance import SUCCEEDED
 
 # Only this many of the newest runs at the valuation date are searched.
@@ -69,6 +71,8 @@ def _state(section: Section, name: str) -> object:
     """A section that is only passed through has no state: the keys read within it have their own."""
     if name == WHOLE:
         return section, [sorted(inner.model_fields_set) for inner in _sections(section)]
+    if isinstance(section, StoreKeys) and name == "vintage" and section.home:
+        return section.vintage, Store(Home.locate(section.home), section.vintage).fingerprint()
     value = getattr(section, name)
     return None if isinstance(value, Section) else value
 

@@ -1,14 +1,18 @@
 """Whether a parameter has jumped since the study last ran."""
 
+import logging
 from collections.abc import Sequence
 
 import polars as pl
 
 from pipelines.market_data.findings import warning_check
+from pipelines.spelling import nearest
 from pipelines.study.keys import Study
 from warehouse.frames import frame
 from warehouse.runs import RunFolder
 from warehouse.tables.provenance import CHECKS
+
+log = logging.getLogger("zillmer")
 
 # There are hundreds, and the index is rebased every year.
 BY_AGE_OR_YEAR = r"^lee_carter\.\w+\.\d+$"
@@ -31,6 +35,12 @@ def jump_checks(
 ) -> pl.DataFrame:
     """One for each estimate, and each parameter with a limit of its own, that the last run had too."""
     keys = study.calibration
+    known = parameters["parameter"].to_list()
+    for name in sorted(keys.jump_limits.keys() - known):
+        hint = f" Did you mean {close}?" if (close := nearest(name, known)) else ""
+        log.warning(
+            "calibration.jump_limits watches nothing with %s: the calibration has none.%s", name, hint
+        )
     watched = parameters.filter(
         (pl.col("std_error").is_not_null() & ~pl.col("parameter").str.contains(BY_AGE_OR_YEAR))
         | pl.col("parameter").is_in(list(keys.jump_limits))

@@ -76,4 +76,9 @@ def lapse_table(rows: Rows, study: Study) -> pl.DataFrame:
     if not rows.faults and (last is None or (day - last).days // 366 > study.calibration.max_lag):
         cause = f"the history is stale: it ends on {last}" if last else f"no year ends by {day}"
         rows.refuse(first, "year", f"{cause}; add recent years, or raise calibration.max_lag")
+    # Policies of one year share its market, so only years show how surrender answers to rates.
+    years, fewest = history["date"].dt.year().n_unique(), study.calibration.min_years
+    if not rows.faults and DRIVERS[rule] and years < fewest:
+        cause = f'the history has too little data for the rule "{rule}": {years} year(s) up to {day}'
+        rows.refuse(first, "year", f"{cause}, and calibration.min_years is {fewest}")
     return history.drop("source_row")

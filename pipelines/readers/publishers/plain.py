@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from pipelines.readers.publishers.download import DECIMAL, Download, Unit, file_stem, observations
-from pipelines.readers.publishers.sheet import Sheet
+from pipelines.readers.publishers.sheet import Sheet, period_ends
 from pipelines.readers.publishers.units import stated_unit, unit_of
 from pipelines.spelling import fold
 
@@ -47,7 +47,9 @@ def plain(sheet: Sheet) -> Download | None:
             # FRED's keys are in capitals, and another spelling would start a second series.
             name = name.upper() if fold(header[day]) == "observationdate" and name == heading else name
             unit = _unit(rows, column, name, stated if units is None else _only_unit(rows, units), fred)
-            series.append(observations(name, dates, rows.numbers(column, unit.power), unit))
+            values = observations(name, dates, rows.numbers(column, unit.power), unit)
+            # Beside a daily column, a month's mean is still known only at the month's end.
+            series.append(values.with_columns(pl.max_horizontal("period_end", period_ends(values["date"]))))
     return Download(
         "FRED" if fred and not nameless else "table of dates and values", pl.concat(series), nameless
     )

@@ -9,6 +9,11 @@ from pipelines.spelling import fold
 
 CLOSE = ("close", "zamkniecie", "schluss", "schlusskurs", "price", "zuletzt", "dernier", "ultimo", "laatste")
 HIGH = r"<?(?:high|najwy.szy|hoch|plus haut|m.xim[oa]|massimo|hoog)>?"
+# Investing.com's titles, Yahoo's tickers for Treasuries, and Stooq's, such as 10dey.b.
+YIELD_NAME = (
+    r"bond.yield|rendite|rendement|rendimi?ento|\^(?:irx|fvx|tnx|tyx)\b|\b\d\d?[a-z]{3}[._]b(?![a-z])"
+)
+WHICH_UNIT = "give --unit percent or index"
 
 
 def prices(sheet: Sheet) -> Download | None:
@@ -27,14 +32,15 @@ def prices(sheet: Sheet) -> Download | None:
         body = replace(body, decimal="comma" if commas else "point")
 
     ticker = _ticker(sheet, body, names)
-    # The same sites serve yields in this layout, and then only the user knows.
-    if sheet.hints.unit is None and re.search(r"bond.yield|rendite", sheet.source.name, re.IGNORECASE):
-        raise sheet.source.refusal(
-            "by its name this holds yields, not an index; give --unit percent or index"
-        )
     unit = UNIT_FLAGS[sheet.hints.unit] if sheet.hints.unit else INDEX
     name = ticker or file_stem(sheet.source)
     series = observations(name, body.dates(day), body.numbers(close, unit.power), unit)
+    # The same sites serve yields in this layout, and then only the user knows.
+    if sheet.hints.unit is None:
+        if re.search(YIELD_NAME, f"{name} {sheet.source.name}", re.IGNORECASE):
+            raise sheet.source.refusal(f"by its name this holds yields, not an index; {WHICH_UNIT}")
+        if (series["value"] < 0).any():
+            raise sheet.source.refusal(f"it has closes below zero, like yields and no index; {WHICH_UNIT}")
     return Download("Investing.com" if investing else "Yahoo Finance or Stooq", series, not ticker)
 
 

@@ -90,7 +90,7 @@ class Sheet:
         cause = "is not a date; if it is Excel's serial number for one, format the column as dates"
         self._require(~cells.str.contains(dates.SERIAL), column, cause)
         days = self._settle(both, cells, column, way, "a date", "--date-order")
-        return pl.DataFrame({"date": days, "period_end": _period_ends(days)})
+        return pl.DataFrame({"date": days, "period_end": period_ends(days)})
 
     def fault(self, row: int, column: int, cause: str) -> InputError:
         sheet = f"sheet {self.name}: " if self.name else ""
@@ -201,7 +201,7 @@ def _period_end(cell: str) -> str:
     return f"{year}-{month}-{monthrange(year, month)[1]}" if year and 1 <= month <= 12 else cell
 
 
-def _period_ends(days: pl.Series) -> pl.Series:
+def period_ends(days: pl.Series) -> pl.Series:
     """FRED and the price sites date a week, month, quarter or year by its first day."""
     if (days.dt.day() == 1).all():
         starts = days.dt.month() - 1

@@ -11,7 +11,7 @@ import yaml
 from pipelines.errors import CheckError
 from pipelines.graph.calculation import STAGES, calculate
 from pipelines.graph.definitions import definitions
-from pipelines.graph.instance import WORKSPACE, open_instance
+from pipelines.graph.instance import GROUPS, WORKSPACE, open_instance
 from pipelines.graph.partitions import add_partition, partition_tags, study_and_date
 from pipelines.stages import calibration
 from pipelines.study.load import load_study
@@ -31,6 +31,15 @@ def test_the_graph_is_a_chain_with_blocking_checks_after_each_asset():
         }
         assert node.partitions_def.partition_dimension_names == ["study", "valuation_date"]
     assert yaml.safe_load((Path(__file__).parents[3] / "workspace.yaml").read_text()) == WORKSPACE
+
+
+def test_the_groups_follow_the_work_and_every_node_says_what_it_holds():
+    graph = definitions.resolve_asset_graph()
+    nodes = [graph.get(dg.AssetKey(name)) for name in ("market_data", *ASSETS)]
+    groups = [node.group_name for node in nodes]
+    assert groups == sorted(groups)
+    assert set(groups) == set(GROUPS)
+    assert all(node.description and node.kinds for node in nodes)
 
 
 def test_a_table_without_a_schema_stops_the_calculation(small_study, monkeypatch):

@@ -6,10 +6,12 @@ from datetime import date
 import numpy as np
 import polars as pl
 import pytest
+from scipy.stats import norm
 
 from pipelines.errors import InputError
 from pipelines.graph.calculation import calculate
 from pipelines.market_data.intake import take_in
+from pipelines.market_data.jumps import jump_checks
 from pipelines.readers.publishers import Hints
 from pipelines.readers.source import Source
 from pipelines.study.load import load_study
@@ -186,6 +188,57 @@ def test_the_band_is_fitted_to_the_years_before_the_valuation_date(small_study, 
     assert_within_errors(found, true)
     used = json.loads(tables["fitted_keys"].filter(key="lapse.rates")["value"].item())
     assert used == [found[f"lapse.rates.{year}"]["value"] for year in (1, 2)]
+
+
+def test_a_limit_on_a_parameter_that_does_not_exist_is_reported(small_study, caplog):
+    limits = "calibration.jump_limits={ va = 0.001, ufrr = 0.001 }"
+    study = load_study(str(small_study), [limits]).variants["base"]
+    jump_checks(study, "base", tables_of(small_study)["parameters"], [])
+    (message,) = (message for message in caplog.messages if "jump_limits" in message)
+    assert message.endswith("with ufrr: the calibration has none. Did you mean ufr?")
+
+
+def lapse_history(folder, rule, first_year):
+    """Drawn from eq. 10 of the 2019 paper with no penalty, or eq. 8 of the 2017 paper with no deviation."""
+    random = np.random.default_rng(1)
+    year, age = np.mgrid[first_year:2026, 1:16].reshape(2, -1)
+    market = random.uniform(0, 0.05, 2026)[year]
+    own = random.choice([0.009, 0.0225, 0.04], len(year))
+    rates = {
+        "probit": norm.sf(1.2 + 0.7 * (31 - age) * np.log((1 + own) / (1 + market)) + 0.25 * np.log(1 + age)),
+        "log_log": 0.01 + np.exp(-1 - np.exp(10 * (own - market) + 0.05 * (age - 1))),
+    }
+    columns = {"year": year, "policy_year": age, "remaining_term": 31 - age, "market_rate": market}
+    columns |= {"crediting_rate": own, "technical_rate": own, "policies": 9000}
+    pl.DataFrame(columns | {"surrenders": random.binomial(9000, rates[rule])}).write_csv(
+        folder / "lapses.csv"
+    )
+    return "kind=forecast", f"lapse.dynamic={rule}", f"inputs.lapse_history={folder / 'lapses.csv'}"
+
+
+@pytest.mark.parametrize(
+    ("rule", "given", "true"),
+    [
+        ("probit", "forecast.surrender.penalty=0", {"intercept": 1.2, "value": 0.7, "age": 0.25}),
+        ("log_log", "lapse.log_log.deviation=0", {"floor": 0.01, "mean": -1, "rate_gap": 0.1, "age": 0.05}),
+    ],
+)
+def test_a_forecast_runs_on_the_rule_fitted_to_its_history(small_study, tmp_path, rule, given, true):
+    short = (given, "forecast.years=2", "forecast.compare_with_valuation=false")
+    fitted = tables_of(small_study, *short, *lapse_history(tmp_path, rule, 2006), until="projection")
+    found = parameters(fitted)
+    assert_within_errors(found, {f"lapse.{rule}.{name}": value for name, value in true.items()})
+    keys = (f"lapse.{rule}.{name}={found[f'lapse.{rule}.{name}']['value']}" for name in true)
+    typed = tables_of(
+        small_study, *short, "kind=forecast", f"lapse.dynamic={rule}", *keys, until="projection"
+    )
+    assert fitted["series"].filter(metric="surrender_rate")["mean"].max() > 0
+    assert fitted["series"].equals(typed["series"])
+
+
+def test_a_rule_is_not_fitted_to_the_market_of_a_year_or_two(small_study, tmp_path):
+    with pytest.raises(InputError, match=r"too little data .* 2 year"):
+        tables_of(small_study, *lapse_history(tmp_path, "probit", 2024))
 
 
 def test_a_forecast_follows_its_fitted_level_spreads_and_indices(small_study, home, market):

@@ -1,3 +1,6 @@
+import shutil
+
+import numpy as np
 import pytest
 
 from pipelines.graph.calculation import STAGES
@@ -50,6 +53,20 @@ def test_other_code_or_a_damaged_folder_is_not_reused(run, monkeypatch):
     assert run("kind=best_estimate")[1] == STAGES[:-1]
     monkeypatch.setattr("pipelines.graph.reuse.code_sha256", lambda: "an upgrade")
     assert run("kind=best_estimate")[1] == ()
+
+
+def test_a_store_built_afresh_to_the_same_vintage_is_read_again(run, zillmer, home, tmp_path):
+    walk, file, found = np.random.default_rng(1).normal(size=72).cumsum(), tmp_path / "shares.csv", []
+    for step in (0.04, 0.08):
+        shutil.rmtree(home.root / "store", ignore_errors=True)
+        rows = (f"{2020 + n // 12}-{n % 12 + 1:02},{np.exp(step * x)}\n" for n, x in enumerate(walk))
+        file.write_text("date,shares (index)\n" + "".join(rows))
+        assert zillmer("ingest", file).returncode == 0
+        folder, reused = run("kind=best_estimate", "calibration.equity=shares")
+        assert reused == ()
+        found.extend(folder.table("parameters").filter(parameter="scenarios.equity.volatility")["value"])
+    assert found[1] == pytest.approx(2 * found[0])
+    assert run("kind=best_estimate", "calibration.equity=shares")[1] == STAGES
 
 
 @pytest.mark.parametrize(
