@@ -1,10 +1,11 @@
 """Shards on a Dask cluster. A worker gets the company and the recipe, and draws its own paths."""
 
+import logging
 import pickle
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -41,12 +42,16 @@ def shards_sent_to(scheduler: str | None) -> Iterator[None]:
         client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError):
         raise _refusal(f"no Dask scheduler answers at {scheduler}") from None
-    token = ELSEWHERE.set(partial(_map, client))
+    # Dask logs tracebacks as it looks for a lost scheduler; the refusal says it in one line.
+    chatter = logging.getLogger("distributed.client")
+    token, level = ELSEWHERE.set(partial(_map, client)), chatter.level
+    chatter.setLevel(logging.CRITICAL)
     try:
         yield
     finally:
         ELSEWHERE.reset(token)
         client.close()
+        chatter.setLevel(level)
 
 
 def _versions() -> dict[str, str]:
@@ -75,9 +80,10 @@ def _map(client: Any, function: Callable[[Any], Any], shards: Sequence[Any]) -> 
     """The job is a task of its own, so the scheduler can give it to another worker if one dies."""
     import cloudpickle
 
+    threads = _threads(client)
     job = client.submit(_load, cloudpickle.dumps(function, protocol=4), _versions(), pure=False)
     submitted = (client.submit(_run, job, shard, _versions(), pure=False) for shard in shards)
-    pending = deque(islice(submitted, 2 * sum(client.nthreads().values()) + 2))
+    pending = deque(islice(submitted, 2 * threads + 2))
     try:
         while pending:
             result = _result(client, pending.popleft())
@@ -86,6 +92,14 @@ def _map(client: Any, function: Callable[[Any], Any], shards: Sequence[Any]) -> 
     finally:
         if pending and client.status == "running":
             client.cancel([job, *pending])
+
+
+def _threads(client: Any) -> int:
+    """Of all workers. The scheduler can also be lost between two simulations, or while a shard is awaited."""
+    with suppress(OSError):
+        if client.status == "running":
+            return sum(client.nthreads().values())
+    raise _refusal("the connection to the scheduler was lost")
 
 
 def _result(client: Any, future: Any) -> Any:
@@ -98,7 +112,7 @@ def _result(client: Any, future: Any) -> Any:
         try:
             return future.result(timeout=1)
         except TimeoutError:
-            if client.status == "running" and client.nthreads():
+            if _threads(client):
                 staffed = time.monotonic()
             elif time.monotonic() - staffed > IDLE_SECONDS:
                 raise _refusal(f"the cluster has had no worker for {IDLE_SECONDS} seconds") from None

@@ -111,16 +111,21 @@ def _priced(study: Study, tables: Tables, progress: Progress, years: int = 0) ->
 
 
 def _representatives(policies: pl.DataFrame) -> pl.DataFrame:
-    """Amounts are means over the policies; ages and terms are means by size, within the group's range."""
+    """Amounts are means over the policies. Ages and terms are means by the amount that they time.
+
+    Any other weight would be correlated with the term, and bias the cash flows of every point the same way.
+    """
 
     def mean(value: pl.Expr | str, weight: pl.Expr | str) -> pl.Expr:
         value, weight = (pl.col(each) if isinstance(each, str) else each for each in (value, weight))
         return ((value * weight).sum() / weight.sum()).fill_nan(value.mean())
 
-    def typical(value: pl.Expr) -> pl.Expr:
-        return mean(value, "size").round().cast(pl.Int64)
-
     count, premiums = pl.col("count"), pl.col("count") * pl.col("premium")
+    sums = count * pl.col("sum_insured")
+
+    def typical(value: pl.Expr, weight: pl.Expr = sums) -> pl.Expr:
+        return mean(value, weight).round().cast(pl.Int64)
+
     amounts = ("sum_insured", "bonus_reserve", "terminal_bonus", "reserve", "loading")
     means = policies.group_by("order").agg(
         pl.col("point").first().alias("id"),
@@ -134,10 +139,11 @@ def _representatives(policies: pl.DataFrame) -> pl.DataFrame:
             0, 1
         ),
         beta=mean("beta", premiums),
-        alpha_gamma=mean("alpha_gamma", count * pl.col("sum_insured")),
+        alpha_gamma=mean("alpha_gamma", sums),
         start=pl.col("start").sort().get(pl.len() // 2),
         years_left=typical(_YEARS_LEFT),
-        premiums_left=typical(pl.col("premium_term") - pl.col("elapsed")),
+        premiums_left=typical(_PREMIUMS_LEFT, premiums),
+        premiums_paid=typical(pl.col("premium_term"), premiums),
         age=pl.min_horizontal(
             typical(_AGE), (pl.col("entry_age") + pl.col("term")).max() - typical(_YEARS_LEFT)
         ),
@@ -147,13 +153,19 @@ def _representatives(policies: pl.DataFrame) -> pl.DataFrame:
     elapsed = pl.max_horizontal(
         pl.min_horizontal("elapsed", pl.col("age") - pl.col("youngest")), -pl.col("years_left")
     )
+    # Once premiums have ended, what counts is their sum, which a deferred annuity returns on death.
+    premium_term = (
+        pl.when("paying")
+        .then(pl.col("elapsed") + pl.col("premiums_left"))
+        .otherwise(pl.min_horizontal("premiums_paid", "elapsed"))
+    )
     return (
         means.sort("order")
         .with_columns(elapsed=elapsed)
         .with_columns(
             entry_age=pl.col("age") - pl.col("elapsed"), term=pl.col("elapsed") + pl.col("years_left")
         )
-        .with_columns(premium_term=(pl.col("elapsed") + pl.col("premiums_left")).clip(0, "term"))
+        .with_columns(premium_term=premium_term.clip(0, "term"))
     )
 
 

@@ -72,12 +72,20 @@ def _rows_changed(role: str, before: Side, after: Side) -> str | None:
     """By id, as they were read. What follows from the valuation date alone is no change."""
     if role not in ("policies", "assets"):
         return None
-    old, new = (
-        side.table(role).drop("source_row", "elapsed", "years", strict=False) for side in (before, after)
-    )
+    old, new = (_rows(role, side) for side in (before, after))
     added, removed = new.join(old, on="id", how="anti"), old.join(new, on="id", how="anti")
+    counts = f"rows: {added.height:,} added, {removed.height:,} removed"
+    if "point" in (*old.columns, *new.columns):
+        return f"{counts}; compressed, so changes within rows are not counted"
     changed = new.join(old, on=old.columns, how="anti", nulls_equal=True).height - added.height
-    return f"rows: {added.height:,} added, {removed.height:,} removed, {changed:,} changed"
+    return f"{counts}, {changed:,} changed"
+
+
+def _rows(role: str, side: Side) -> pl.DataFrame:
+    """The table of a compressed book holds its model points, which are not the file's rows."""
+    if role == "policies" and (members := side.table("compression")).height:
+        return members
+    return side.table(role).drop("source_row", "elapsed", "settled", "years", strict=False)
 
 
 def _settings(side: Side) -> dict[str, str]:

@@ -1,16 +1,20 @@
 """With a real scheduler and worker processes of our own, on loopback."""
 
+import logging
 import os
 import shutil
 import signal
 import socket
 import subprocess
 import sys
+import time
+from itertools import islice
 from pathlib import Path
 
 import pytest
 from distributed import Client
 
+from engine.monte_carlo import map_shards
 from pipelines import cluster
 from pipelines.errors import InputError
 from pipelines.stages import projection
@@ -111,3 +115,17 @@ def test_an_unreachable_scheduler_is_bad_input(zillmer, small_study, monkeypatch
         result = zillmer("run", small_study, "--set", f'compute.scheduler="{address}"')
     assert result.returncode == 2
     assert f"no Dask scheduler answers at {address}" in result.stderr
+
+
+@pytest.mark.parametrize("shards_done", [0, 1])
+def test_a_lost_scheduler_is_one_line(dask, shards_done, caplog, monkeypatch):
+    dask.workers(1)
+    monkeypatch.setattr(logging.getLogger("distributed"), "propagate", True)
+    with cluster.shards_sent_to(dask.address):
+        results = map_shards(time.sleep, [0, 60], None)
+        list(islice(results, shards_done))
+        dask.processes[0].kill()
+        dask.processes[0].wait()
+        with pytest.raises(InputError, match=r"scheduler.* lost"):
+            list(results)
+    assert [record.message for record in caplog.records if record.exc_info] == []

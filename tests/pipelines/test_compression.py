@@ -73,3 +73,18 @@ def test_groups_never_cross_strata(seed, wanted):
     groups = cluster(features, random.lognormal(size=200), strata, wanted)
     distinct = len(np.unique(np.column_stack([features, strata]), axis=0))
     assert len(set(zip(groups, strata, strict=True))) == len(set(groups)) == min(wanted, distinct)
+
+
+@pytest.mark.parametrize(
+    ("columns", "premium_terms"),
+    [({"start": 2021}, (10, 20)), ({"product": "annuity", "sum_insured": 1500, "start": 2011}, (1, 11))],
+    ids=["to come", "paid"],
+)
+def test_a_point_keeps_the_sum_of_premiums(tmp_path, columns, premium_terms):
+    rows = [
+        books.policy(**columns, premium_term=years, annual_premium=premium)
+        for years, premium in zip(premium_terms, (4000, 1000), strict=True)
+    ]
+    point = books.run(books.study(books.write(tmp_path, rows), "compression.points=1"), books.STAGES[:1])
+    premiums = point["policies"].select(pl.col("count") * pl.col("annual_premium") * pl.col("premium_term"))
+    assert premiums.item() == pytest.approx(1000 * (4000 * premium_terms[0] + 1000 * premium_terms[1]))

@@ -97,3 +97,18 @@ def test_two_variants_of_one_run_differ_only_by_regime(zillmer, stored):
     found = steps(zillmer("diff", "latest", "latest", *variants, "--steps", "--format", "json"))
     assert [step for step, rows in found.items() if rows["scr"]["change"]] == ["regime"]
     assert zillmer("diff", "latest", "latest").stdout.count("are the same") == 2
+
+
+@pytest.mark.parametrize(
+    ("setting", "note"),
+    [
+        ("compression.points=2", "rows: 1 added, 0 removed; compressed"),
+        ("valuation_date=2026-03-31", "rows: 1 added, 0 removed, 0 changed"),
+    ],
+)
+def test_rows_are_counted_as_in_the_file(zillmer, home, stored, small_study, setting, note):
+    edit(
+        small_study, "policies.csv", "\nnew,", "\ntwin,endowment,F,45,2018,20,1,30000,0.009,0.025,0.04\nnew,"
+    )
+    run_study(str(small_study), [setting, "kind='best_estimate'"], ["base"], home)
+    assert note in zillmer("diff", stored.run_id, "latest").stdout
