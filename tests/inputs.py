@@ -1,5 +1,8 @@
 """A small study on disk, for tests of reading."""
 
+import io
+import zipfile
+
 import polars as pl
 import pytest
 import xlsxwriter
@@ -35,6 +38,7 @@ MORTALITY = "age,male,female\n" + "".join(
     f"{age},{min(0.0001 * 1.09**age, 1):.6f},{min(0.00005 * 1.095**age, 1):.6f}\n" for age in range(20, 111)
 )
 CURVE = "maturity,spot_rate\n" + "".join(f"{year},{0.02 + year / 2000:.4f}\n" for year in range(1, 21))
+SHEET = "xl/worksheets/sheet1.xml"
 FILES = {"policies": POLICIES, "assets": ASSETS, "mortality": MORTALITY, "curve": CURVE}
 
 
@@ -82,3 +86,15 @@ def workbook(folder, **sheets):
                     else:
                         sheet.write(number + 2, column, cell)
     return path.read_bytes()
+
+
+def with_sheet(book, sheet):
+    """Changed bytes of the archive itself would hardly get past its checksums."""
+    with zipfile.ZipFile(io.BytesIO(book)) as old, zipfile.ZipFile(packed := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            new.writestr(name, sheet if name == SHEET else old.read(name))
+    return packed.getvalue()
+
+
+def sheet_of(book):
+    return zipfile.ZipFile(io.BytesIO(book)).read(SHEET)

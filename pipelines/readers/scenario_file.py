@@ -3,7 +3,6 @@
 Such files are large and written by programs, so this reads them as numbers in one pass.
 """
 
-import io
 import re
 from functools import lru_cache
 
@@ -14,6 +13,7 @@ from engine.market.given import GivenPaths
 from engine.market.scenarios import MarketPaths
 from pipelines.errors import Fault, InputError
 from pipelines.readers.source import Source
+from pipelines.readers.table.parquet import read_parquet
 from pipelines.spelling import fold
 
 ALIASES = {
@@ -76,7 +76,7 @@ def _cells(source: Source) -> tuple[pl.DataFrame, int]:
     """The table, and the number of its first row."""
     try:
         if source.data.startswith(b"PAR1"):
-            return pl.read_parquet(io.BytesIO(source.data)), 1
+            return read_parquet(source), 1
         text = source.text().strip()
         separator = max(",;\t|", key=text.partition("\n")[0].count)
         return pl.read_csv(text.encode(), separator=separator, infer_schema=False), 2

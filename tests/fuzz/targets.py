@@ -1,8 +1,6 @@
 """Each reader as a function of bytes, with files to start from. It may read them or raise InputError."""
 
-import io
 import tempfile
-import zipfile
 from datetime import date
 from pathlib import Path
 
@@ -15,13 +13,14 @@ from pipelines.readers.publishers import Hints, read_download
 from pipelines.readers.scenario_file import read_scenarios
 from pipelines.readers.source import Source
 from pipelines.readers.table import Layout, read_table
+from pipelines.readers.table.workbook import check_sheet_sizes
 from pipelines.study.load import bundled_studies, load_study
 from tests import inputs
+from tests.inputs import sheet_of, with_sheet
 from tests.pipelines.readers.publishers.test_layouts import LAYOUTS
 from tests.pipelines.readers.test_eiopa import workbook as eiopa_workbook
 
 DAY = date(2025, 12, 31)
-SHEET = "xl/worksheets/sheet1.xml"
 SCRATCH = tempfile.TemporaryDirectory()
 FOLDER = Path(SCRATCH.name)
 POLICY_BOOK = inputs.workbook(FOLDER, policies=[line.split(",") for line in inputs.POLICIES.splitlines()])
@@ -63,26 +62,14 @@ def read_policy_sheet(data):
 
 def read_eiopa_sheet(data):
     if is_workbook(book := with_sheet(EIOPA_BOOK, data)):
+        check_sheet_sizes(Source.of("file", book))
         read_workbook(book, "file", "EUR")
 
 
-def with_sheet(book, sheet):
-    """Changed bytes of the archive itself would hardly get past its checksums."""
-    with zipfile.ZipFile(io.BytesIO(book)) as old, zipfile.ZipFile(packed := io.BytesIO(), "w") as new:
-        for name in old.namelist():
-            new.writestr(name, sheet if name == SHEET else old.read(name))
-    return packed.getvalue()
-
-
-def sheet_of(book):
-    return zipfile.ZipFile(io.BytesIO(book)).read(SHEET)
-
-
 def saved(text):
-    """Plain, as German Excel saves it, and as Parquet."""
+    """Plain, and as German Excel saves it. Parquet is decoded by Polars, not by our readers."""
     german = "Titel;;\r\n" + text.replace(",", ";").replace(".", ",").replace("\n", "\r\n")
-    pl.read_csv(text.encode()).write_parquet(parquet := io.BytesIO())
-    return [text.encode(), german.encode("cp1252"), parquet.getvalue()]
+    return [text.encode(), german.encode("cp1252")]
 
 
 SCENARIOS = "path,year,deflator,equity,property,spot_1\n" + "".join(

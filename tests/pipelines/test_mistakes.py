@@ -120,6 +120,16 @@ def test_a_stray_cell_far_away_is_refused_in_downloads_and_in_eiopas_workbook(tm
     assert "16,384 columns" in inputs.only_fault(tmp_path, curve=eiopa_workbook({"XFD1048576": 1})).cause
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [(b"C4", b"C9999999", "9,999,999 rows"), (b"C4", b"CCCCCCC4", "damaged"), (b"4", b"99999999", "damaged")],
+)
+def test_a_cell_or_row_out_of_place_in_the_middle_of_a_sheet_is_refused(tmp_path, old, new, cause):
+    book = inputs.workbook(tmp_path, policies=[line.split(",") for line in inputs.POLICIES.splitlines()])
+    damaged = inputs.with_sheet(book, inputs.sheet_of(book).replace(b' r="%b"' % old, b' r="%b"' % new))
+    assert cause in inputs.only_fault(tmp_path, policies=damaged).cause
+
+
 @pytest.mark.parametrize("value", ["[" * 5000, "9" * 5000], ids=["nested", "long"])
 def test_a_value_that_overwhelms_the_toml_parser_is_refused(tmp_path, value):
     (tmp_path / "study.toml").write_text(f"name = {value}")

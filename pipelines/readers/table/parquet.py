@@ -8,13 +8,17 @@ from pipelines.readers.source import Source
 from pipelines.readers.table.grid import Grid, check_size, number_text
 
 
-def parquet_grid(source: Source) -> Grid:
+def read_parquet(source: Source) -> pl.DataFrame:
     try:
         scan = pl.scan_parquet(io.BytesIO(source.data))
         check_size(source, scan.select(pl.len()).collect().item(), len(scan.collect_schema()))
-        frame = scan.collect()
+        return scan.collect()
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
         raise source.refusal("this Parquet file is damaged") from None
+
+
+def parquet_grid(source: Source) -> Grid:
+    frame = read_parquet(source)
     cells, typed = {}, {}
     for position, column in enumerate(frame):
         numeric = column.dtype.is_numeric()

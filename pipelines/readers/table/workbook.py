@@ -33,7 +33,10 @@ DAMAGE = (
 # fastexcel reads these two as empty, which would let a default stand in for a broken formula.
 ERROR_CELL = re.compile(rb' t="e"[^>]*>')
 UNCALCULATED_CELL = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
-FAR_CELL = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>]*(?<!/)>')
+# The place of a filled cell beyond Z99999, and a row number that no sheet has. Cells may come in any order.
+FAR_CELL = re.compile(rb'<c\s[^>]*?\br="(?![A-Z]\d{1,5}")([^"]*)"[^>]*(?<!/)>')
+ODD_ROW = re.compile(rb'<row\s[^>]*?\br="(?!\d{1,7}")')
+PLACE = re.compile(rb"([A-Za-z]{1,3})(\d{1,7})")
 
 
 def check_unpacked_size(source: Source) -> None:
@@ -84,9 +87,7 @@ def _sheets(source: Source) -> list[tuple[str, bytes]]:
 
 def _inspect(source: Source, xml: bytes) -> dict[tuple[int, int], str]:
     """Refuse a sheet too large to load. Return its broken cells by row and column, both from 0."""
-    columns = max((_column_index(letters) + 1 for letters in set(FAR_CELL.findall(xml))), default=26)
-    last = _cell_before(xml, xml.rfind(b"</c>"))
-    check_size(source, last[0] + 1 if last else 0, columns)
+    check_size(source, *_extent(source, xml))
     broken = {}
     for pattern, text in ((UNCALCULATED_CELL, "#UNCALCULATED"), (ERROR_CELL, "#ERROR")):
         for match in pattern.finditer(xml):
@@ -95,6 +96,20 @@ def _inspect(source: Source, xml: bytes) -> dict[tuple[int, int], str]:
             if not empty_text and (place := _cell_before(xml, match.start())):
                 broken[place] = text
     return broken
+
+
+def _extent(source: Source, xml: bytes) -> tuple[int, int]:
+    """Rows and columns, at least. fastexcel would reserve them all, and abort the process if it cannot."""
+    last = _cell_before(xml, xml.rfind(b"</c>"))
+    rows, columns = last[0] + 1 if last else 0, {b"Z"}
+    for cell in FAR_CELL.finditer(xml):
+        if not (place := PLACE.fullmatch(cell[1])):
+            raise source.refusal("this workbook is damaged: a cell has no valid place")
+        rows = max(rows, int(place[2]))
+        columns.add(place[1])
+    if ODD_ROW.search(xml):
+        raise source.refusal("this workbook is damaged: a row has no valid number")
+    return rows, max(_column_index(letters.upper()) for letters in columns) + 1
 
 
 def _cell_before(xml: bytes, end: int) -> tuple[int, int] | None:
