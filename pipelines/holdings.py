@@ -55,13 +55,13 @@ def _loss_shares(study: Study, assets: pl.DataFrame, base: Holdings) -> dict[str
     steps = _whole(assets["credit_step"], shocks.UNRATED)
     long_term, adjustment = _flags(assets["long_term"]), symmetric_adjustment(study)
     foreign = _flags(assets["currency"].cast(pl.String) != study.curve.currency)
-    equity = {
+    equity: dict[str, Floats] = {
         f"equity_{name}": _flags(assets["equity_type"].cast(pl.String) == name)
         * np.where(long_term, shocks.LONG_TERM_EQUITY_SHOCK, shocks.equity_shock(code, adjustment))
         for code, name in enumerate(shocks.EQUITY_TYPES)
     }
     return equity | {
-        "property": (base.kind == Kind.PROPERTY) * shocks.PROPERTY_SHOCK,
+        "property": np.where(base.kind == Kind.PROPERTY, shocks.PROPERTY_SHOCK, 0.0),
         "spread": _spread(assets, base, steps),
         "concentration": _concentration(assets, base, steps),
         # All liabilities are in the book's currency, so it is a fall in the others that hurts.

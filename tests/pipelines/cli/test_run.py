@@ -69,7 +69,7 @@ def test_a_failed_check_is_recorded_and_publishes_no_figures(
     shutil.copytree(finished.home.root, home.root)
     real = solvency.run
     monkeypatch.setattr(solvency, "run", lambda *given: (tables := real(*given)) | plant(tables))
-    result = zillmer("run", finished.study, "--variant", "base")
+    result = zillmer("run", finished.study, "--variant", "base", "--set", "compute.reuse=false")
     assert (result.returncode, result.stdout) == (3, "")
     assert "The solvency stage failed its checks" in result.stderr
 
