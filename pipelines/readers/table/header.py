@@ -35,6 +35,21 @@ def headings(cells: Cells) -> list[Heading]:
     return found
 
 
+def with_units(found: Sequence[Heading], below: Cells) -> list[Heading] | None:
+    """The headings with the units in the row below them, or None if that row holds anything else."""
+    stated = {at: _power(cell) for at, cell in enumerate(below) if cell and cell not in ("-", "\u2013")}
+    if None in stated.values() or any(h.power not in (0, stated.get(h.position, h.power)) for h in found):
+        return None
+    return [heading._replace(power=stated.get(heading.position) or heading.power) for heading in found]
+
+
+def _power(cell: str) -> int | None:
+    alone = r"[(\[]?(?:in )?(?:{})[)\]]?"
+    return next(
+        (power for unit, power in UNITS.items() if re.fullmatch(alone.format(unit), cell, re.I)), None
+    )
+
+
 def _name_and_power(text: str) -> tuple[str, int]:
     for unit, power in UNITS.items():
         ending = rf"(?:[ _(\[]{{1,3}}(?:in[ _])?|(?=[%‰]))(?:{unit})[)\]]?$"

@@ -10,7 +10,7 @@ from pipelines.readers import limits
 from pipelines.readers.source import Source
 from pipelines.readers.table.columns import Choice, Column, Layout, Table, Text
 from pipelines.readers.table.grid import Grid
-from pipelines.readers.table.header import Heading, best_row, candidates, headings, lookalike
+from pipelines.readers.table.header import Heading, best_row, candidates, headings, lookalike, with_units
 from pipelines.readers.table.parquet import parquet_grid
 from pipelines.readers.table.parse import labels, parse_choice, parse_dates, parse_numbers
 from pipelines.readers.table.rows import Rows
@@ -42,6 +42,9 @@ def _read(source: Source, table: Table, layout: Layout) -> Rows:
         )
     found = headings(trimmed.row(top))
     keep, warnings = _body(source.name, trimmed, grid.rows, top)
+    for first in keep.arg_true().head(1):
+        if united := with_units(found, trimmed.row(first)):
+            found, keep[first] = united, False
     if not keep.any():
         raise source.refusal("the table has no rows below its header", grid.rows[top] or None)
     body = trimmed.filter(keep)

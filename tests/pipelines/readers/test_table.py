@@ -4,6 +4,7 @@ import contextlib
 import io
 import zipfile
 from datetime import date
+from pathlib import Path
 
 import polars as pl
 import pytest
@@ -151,6 +152,14 @@ def test_units_in_headings(tmp_path):
     assert "could be decimals" in fault.cause
 
 
+def test_units_in_a_row_below_the_headings():
+    for unit, amount in (("TEUR", 1500), ("[in Mio. €]", 1.5e6), ("€", 1.5), ("-", 1.5)):
+        rows = small(f"id,amount\n-,{unit}\nA,1.5")
+        assert (rows.values["amount"].to_list(), rows.faults) == ([amount], [])
+    for header, unit in (("amount", "TUSD"), ("amount", "?"), ("amount (TEUR)", "EUR")):
+        assert small(f"id,{header}\n-,{unit}\nA,1.5").faults[0].row == 2
+
+
 def test_rows_count_as_in_an_editor(tmp_path):
     assert small("\n\ntitle\nid,amount\n\nA,x").faults[0].row == 6
     assert small('id,amount,note\nA,1,"two\nlines"\nB,x,5" pipe').faults[0].row == 4
@@ -203,6 +212,13 @@ def test_files_without_a_table(tmp_path, content, cause):
     fault = only_fault(tmp_path, policies=content)
     assert fault.file == "policies.csv"
     assert cause in fault.cause
+
+
+def test_a_parquet_file_that_would_abort_polars_is_refused_quietly(tmp_path, capfd):
+    """The test's policies with one byte changed, for which Polars 2.2 asks for 2^61 bytes of memory."""
+    content = Path(__file__).with_name("corrupt.parquet").read_bytes()
+    assert "is damaged" in only_fault(tmp_path, policies=content).cause
+    assert capfd.readouterr().err == ""
 
 
 @pytest.mark.parametrize("limit", ["UNPACKED_BYTES", "ROWS", "COLUMNS", "CELLS"])
