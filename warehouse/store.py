@@ -72,8 +72,9 @@ class Store:
                 return Receipt(same["vintage"][-1], known=True)
             held = self.values(pl.col("series").is_in(rows["series"].unique().implode()))
             compared = rows.join(held, on=KEY, how="left", suffix="_held")
-            unchanged = pl.col("value").is_close(pl.col("value_held"), rel_tol=1e-12) & (
-                pl.col("unit") == pl.col("unit_held")
+            unchanged = pl.all_horizontal(
+                pl.col("value").is_close(pl.col("value_held"), rel_tol=1e-12),
+                *(pl.col(name) == pl.col(f"{name}_held") for name in ("unit", "period_end")),
             )
             changes = compared.filter(~unchanged.fill_null(False))
             added = changes["value_held"].null_count()

@@ -73,13 +73,23 @@ def _without_model(recipe: Recipe, paths: Scenarios, maturities: list[int]) -> t
 
     A skewed sample that falls short understates its own error, so the error is at least that of a lognormal
     price with the same spread of logarithms.
+
+    Over decades that error grows so large that it would hide an index's drift. But a martingale's yearly
+    returns have mean 0 and are uncorrelated in any model, so an index is also scored on their running sum.
     """
     deflated = _deflated(paths, maturities)
     mean, deviation = deflated.mean(axis=(0, -1)), deflated.std(axis=(0, -1), ddof=1)
     spread = np.minimum(np.log(deflated).var(axis=(0, -1), ddof=1), 100)
     error = np.maximum(deviation, np.sqrt(np.expm1(spread))) / np.sqrt(recipe.paths)
     rounding = _CURVE_ROUNDING * np.add.outer([*maturities, 0, 0], np.arange(1, recipe.horizon + 1))
-    return mean, error, (mean - 1) / np.hypot(error, rounding)
+    score = (mean - 1) / np.hypot(error, rounding)
+
+    indices = deflated[:, -2:]
+    returns = indices / np.insert(indices[:, :, :-1], 0, 1.0, axis=2) - 1
+    drift, squares = (np.mean(returns**power, axis=(0, -1)).cumsum(axis=-1) for power in (1, 2))
+    by_returns = drift / np.hypot(np.sqrt(squares / recipe.paths), rounding[-2:])
+    score[-2:] = np.where(abs(by_returns) > abs(score[-2:]), by_returns, score[-2:])
+    return mean, error, score
 
 
 def _tabulate(

@@ -32,7 +32,7 @@ def ingest(
 
     from pipelines.cli.terminal.tables import printable
     from pipelines.errors import Fault, InputError
-    from pipelines.market_data.intake import take_in
+    from pipelines.market_data.intake import deliver
     from pipelines.readers.publishers import Hints
     from pipelines.readers.source import Source
     from warehouse.home import Home
@@ -44,9 +44,12 @@ def ingest(
     faults: list[Fault] = []
     for path in files:
         try:
-            print(printable(str(take_in(store, Source.read(path), hints))), flush=True)
+            intakes, own = deliver(store, Source.read(path), hints)
         except InputError as error:
-            faults += error.faults
+            intakes, own = [], list(error.faults)
+        faults += own
+        for intake in intakes:
+            print(printable(str(intake)), flush=True)
     if store.newest() and (obstacle := publish(store.home).obstacle):
         logging.getLogger("zillmer").warning("The data are stored, but the database may lag: %s.", obstacle)
     if faults:

@@ -4,7 +4,9 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
+from pipelines.errors import Fault, InputError
 from pipelines.readers.publishers import Download, Hints, read_download
+from pipelines.readers.publishers.archive import unpacked
 from pipelines.readers.source import Source
 from warehouse.store import KEY, Receipt, Store
 
@@ -29,6 +31,17 @@ class Intake:
         units = ", ".join(rows["unit"].unique().sort())
         parts = (what, dates, units, f"{outcome}, vintage {receipt.vintage}")
         return f"{self.file} ({self.download.layout}): {'; '.join(parts)}"
+
+
+def deliver(store: Store, source: Source, hints: Hints) -> tuple[list[Intake], list[Fault]]:
+    """A file, or each table of a zip archive. A bad one holds up no other."""
+    intakes, faults = [], []
+    for member in unpacked(source):
+        try:
+            intakes.append(take_in(store, member, hints))
+        except InputError as error:
+            faults += error.faults
+    return intakes, faults
 
 
 def take_in(store: Store, source: Source, hints: Hints) -> Intake:

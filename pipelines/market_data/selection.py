@@ -188,7 +188,7 @@ class Selection:
         shared = [sorted(set(deaths["date"]) & set(rows["date"])) for rows in others]
         dates, other = max(zip(shared, others, strict=True), key=lambda pair: pair[0][-1:])
         if not dates:
-            held = sorted({name.split(".")[1] for name in self.store.series() if name.startswith("HMD.")})
+            held = sorted({name[4:].rsplit(".", 3)[0] for name in self.store.series() if name[:4] == "HMD."})
             cause = f"the store needs deaths of {population}, and exposures or death rates of the same years"
             raise refusal(self.study, key, f"{cause}; it has data of {', '.join(held) or 'no population'}")
         if self.study.valuation_date.year - dates[-1].year > keys.max_lag:

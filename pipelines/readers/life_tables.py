@@ -13,7 +13,7 @@ from pipelines.readers.source import Source
 log = logging.getLogger("zillmer")
 
 # Each publisher's header has one of these, and a plain table is spared a second reading.
-SIGNS = ("[q(x)]", "ordnung", "selektionstafel", "year")
+SIGNS = ("[q(x)]", "statistics_code", "ordnung", "selektionstafel", "year")
 
 
 def plain_layout(source: Source, best_estimate: bool, day: date, trends: Source | None) -> Source:

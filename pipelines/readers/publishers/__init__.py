@@ -22,7 +22,7 @@ READERS = (
     central_banks.bundesbank,
     central_banks.ecb_portal,
     central_banks.ecb_warehouse,
-    central_banks.ecb_long,
+    central_banks.sdmx,
     eiopa_extract,
     prices,
     plain,

@@ -66,14 +66,20 @@ def ecb_warehouse(sheet: Sheet) -> Download | None:
     return Download("ECB Statistical Data Warehouse", pl.concat(series))
 
 
-def ecb_long(sheet: Sheet) -> Download | None:
-    """SDMX, as the portal's full download and its API give it: one row for each value."""
+def sdmx(sheet: Sheet) -> Download | None:
+    """One row for each value, as either bank's long download and API give it."""
     header = [fold(cell) for cell in sheet.rows[0]]
-    if not {"key", "timeperiod", "obsvalue"} <= set(header):
+
+    def column(*names: str) -> int | None:
+        return next((header.index(name) for name in names if name in header), None)
+
+    key, period, value = column("key", "serieskey", "bbkid"), column("date", "timeperiod"), column("obsvalue")
+    if key is None or period is None or value is None:
         return None
-    key, period, value = map(header.index, ("key", "timeperiod", "obsvalue"))
+    units, powers = column("unit", "bbkunit"), column("unitmult", "bbkunitmult")
     series = []
-    for name, body in sheet.dated_rows(0, period).groups(key).items():
-        unit = unit_of(sheet, name, body.rows[0][header.index("unit")] if "unit" in header else "")
+    for name, body in replace(sheet.dated_rows(0, period), decimal="point").groups(key).items():
+        stated, power = ("" if at is None else body.rows[0][at] for at in (units, powers))
+        unit = unit_of(sheet, name, f"10^{power} {stated}" if stated and power.strip("0") else stated)
         series.append(observations(name, body.dates(period), body.numbers(value, unit.power), unit))
-    return Download("ECB Data Portal", pl.concat(series))
+    return Download("Bundesbank" if "bbkid" in header else "ECB Data Portal", pl.concat(series))

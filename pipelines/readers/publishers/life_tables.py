@@ -51,6 +51,17 @@ SEXES = {
     "male": r"male|m..?nnlich|m..?nner",
     "total": r"total|insgesamt",
 }
+DESTATIS_LABEL = re.compile(
+    "|".join(
+        (
+            r"(?P<period>\d{4})(?:/\d\d|/\d{4}|-P\dY)",
+            r"(?P<age>\d+|(?=un[dt]er 1))(?:un[dt]er 1)? (?:jahre?|years?)",
+            r".*\[(?P<measure>\w)\(x\)\].*",
+            *(f"(?P<{sex}>{words})" for sex, words in SEXES.items()),
+        )
+    ),
+    re.IGNORECASE | re.DOTALL,
+)
 DAV_ORDERS = {"first_order": r"1\. ?ordnung", "second_order": r"2\. ?ordnung", "in_force": "bestand"}
 DAV_KINDS = {
     "start_trend": "starttrend",
@@ -70,7 +81,10 @@ def hmd(sheet: Sheet) -> Download | None:
         return None
     title = " ".join(" ".join(cells) for cells in sheet.rows[: found[0]])
     body = sheet.dated_rows(found[0])
-    if "cohort" in title.casefold() or (body.column(0) + body.column(1)).str.contains("-").any():
+    by_cohort = (
+        "cohort" in title.casefold() if title else re.search(r"\bc(?:Mx|Exposures)_", sheet.source.name)
+    )
+    if by_cohort or "cohort" in header or (body.column(0) + body.column(1)).str.contains("-").any():
         raise sheet.source.refusal(
             "of the Human Mortality Database, download period data by single year (1x1)"
         )
@@ -116,30 +130,63 @@ def _evident_measure(body: Sheet) -> str | None:
 
 
 def destatis(sheet: Sheet) -> Download | None:
-    """GENESIS table 12621, in German or English, for one period or several."""
-    if not (found := sheet.find(r".*\[q\(x\)\]")):
+    """GENESIS table 12621, in German or English, for one period or several, as a table or flat."""
+    if not (layout := _destatis_layout(sheet)):
         return None
-    above = " ".join(cell for cells in sheet.rows[: found[0]] for cell in cells)
-    table = number[0] if (number := re.search(r"\d{5}-\d{4}", above)) else "life_table"
-    years: dict[int, int] = {}
-    ages, year = [], None
+    table, top, labels, columns = layout
+    groups: dict[tuple[int, str, str], list[tuple[int, int, int]]] = {}
+    known: dict[str, str] = {}  # a label holds for the rows below it
     for row, cells in enumerate(sheet.rows):
-        for cell in cells[: found[1]]:
-            if period := re.fullmatch(r"(\d{4})/(\d\d)", cell):
-                year = int(period[1]) + (int(period[2]) - int(period[1])) % 100
-            elif age := re.fullmatch(r"(\d+) (?:jahre?|years?)", cell, re.IGNORECASE):
-                if year is None:
-                    raise sheet.fault(row, 0, "has no period such as 2022/24 above it")
-                years[row] = year
-                ages.append(int(age[1]))
-    body = sheet.select(list(years))
+        known |= (own := _destatis_labels([cells[at] for at in labels]))
+        if row <= top or "age" not in own:
+            continue
+        if "period" not in known:
+            raise sheet.fault(row, 0, "has no period such as 2022/24 above it")
+        # A period has three years.
+        entry = row, int(known["period"]) + 2, int(own["age"] or 0)
+        for column, heading in columns.items():
+            facts = known | heading
+            if facts.get("measure") in ("q", "e") and "sex" in facts:
+                groups.setdefault((column, facts["measure"], facts["sex"]), []).append(entry)
     series = []
-    for column, heading in enumerate(_headings(sheet.rows[found[0] - 1 : found[0] + 1])):
-        measure = re.search(r"\[([qe])\(x\)\]", sheet.rows[found[0]][column])
-        if measure and ages and (sex := _first(SEXES, heading)):
-            name, unit = f"Destatis.{table}.{measure[1]}.{sex}", UNITS.get(measure[1], DECIMAL)
-            series.append(_by_age(name, pl.Series(years.values()), pl.Series(ages), body, column, unit))
+    for (column, measure, sex), entries in groups.items():
+        rows, years, ages = zip(*entries, strict=True)
+        name, unit = f"Destatis.{table}.{measure}.{sex}", UNITS.get(measure, DECIMAL)
+        series.append(_by_age(name, pl.Series(years), pl.Series(ages), sheet.select(rows), column, unit))
     return Download("Destatis", pl.concat(series)) if series else None
+
+
+def _destatis_layout(sheet: Sheet) -> tuple[str, int, list[int], dict[int, dict[str, str]]] | None:
+    """The table's number, its header's row, the columns of labels, and what each column of values holds."""
+    header = [cell.lower() for cell in sheet.rows[0]]
+    flat = header[0] in ("statistics_code", "statistik_code")
+    if flat and sheet.find("DLAND"):
+        raise sheet.source.refusal("of Destatis' flat files, only table 12621-0001, for Germany, is read")
+    if flat and "value" in header:
+        value = header.index("value")
+        return "12621-0001", 0, [at for at in range(len(header)) if at != value], {value: {}}
+    if not (found := sheet.find(r".*\[q\(x\)\].*")):
+        return None
+    top = found[0]
+    above = " ".join(cell for cells in sheet.rows[:top] for cell in cells)
+    number = re.search(r"\d{5}-\d{4}", above)
+    columns: dict[int, dict[str, str]] = {}
+    for column, heading in enumerate(_headings(sheet.rows[max(top - 1, 0) : top + 1])):
+        # In a flat file, a heading that ends in __q is that of the flags.
+        if (cell := sheet.rows[top][column]) and not cell.endswith("__q"):
+            facts = _destatis_labels([cell]) | ({"sex": sex} if (sex := _first(SEXES, heading)) else {})
+            columns |= {column: facts} if "measure" in facts else {}
+    table = number[0] if number else "12621-0001" if flat else "life_table"
+    return table, top, list(range(min(columns, default=0))), columns
+
+
+def _destatis_labels(cells: Sequence[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for cell in filter(None, cells):
+        if match := DESTATIS_LABEL.fullmatch(cell):
+            kind = str(match.lastgroup)
+            found |= {"sex": kind} if kind in SEXES else {kind: match[kind]}
+    return found
 
 
 def dav(sheet: Sheet) -> Download | None:

@@ -12,6 +12,9 @@ from pipelines.spelling import fold
 DATE = r"(?:observation[ _]?)?date|datum|stichtag|day|month|monat|period|zeit|time"
 NAMELESS = ("value", "wert", "rate", "zins", "yield", "close", "price", "kurs", "level", "index", "spread")
 REMARKS = ("remark", "remarks", "comment", "comments", "note", "notes", "bemerkung", "kommentar", "anmerkung")
+# The BIS's and the OECD's keys show a quarter, which a single row cannot.
+QUARTERLY_KEY = r"Q[A-Z0-9]{2}[NR]\d{3}BIS|[A-Z0-9]{10}Q\d{3}[NS]"
+QUARTER_END = pl.col("date").dt.truncate("1q").dt.offset_by("2mo").dt.month_end()
 UNIT_ENDING = (
     r"(.*?)[ _]*(?:[(\[](?:in )?([^()\[\]]+)[)\]]|(?:\bin )?(%)|[ _](?:in[ _])?(bps?|pct|percent|prozent))"
 )
@@ -49,7 +52,9 @@ def plain(sheet: Sheet) -> Download | None:
             unit = _unit(rows, column, name, stated if units is None else _only_unit(rows, units), fred)
             values = observations(name, dates, rows.numbers(column, unit.power), unit)
             # Beside a daily column, a month's mean is still known only at the month's end.
-            series.append(values.with_columns(pl.max_horizontal("period_end", period_ends(values["date"]))))
+            ends = [pl.col("period_end"), pl.lit(period_ends(values["date"]))]
+            ends += [QUARTER_END] if fred and re.fullmatch(QUARTERLY_KEY, name) else []
+            series.append(values.with_columns(pl.max_horizontal(ends)))
     return Download(
         "FRED" if fred and not nameless else "table of dates and values", pl.concat(series), nameless
     )

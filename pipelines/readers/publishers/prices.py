@@ -39,6 +39,8 @@ def prices(sheet: Sheet) -> Download | None:
     if sheet.hints.unit is None:
         if re.search(YIELD_NAME, f"{name} {sheet.source.name}", re.IGNORECASE):
             raise sheet.source.refusal(f"by its name this holds yields, not an index; {WHICH_UNIT}")
+        if investing and len(names) == 6:
+            raise sheet.source.refusal(f"it has no column of volumes, like yields; {WHICH_UNIT}")
         if (series["value"] < 0).any():
             raise sheet.source.refusal(f"it has closes below zero, like yields and no index; {WHICH_UNIT}")
     return Download("Investing.com" if investing else "Yahoo Finance or Stooq", series, not ticker)

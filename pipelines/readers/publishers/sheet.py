@@ -202,12 +202,24 @@ def _period_end(cell: str) -> str:
 
 
 def period_ends(days: pl.Series) -> pl.Series:
-    """FRED and the price sites date a week, month, quarter or year by its first day."""
+    """FRED and the price sites date a week, month, quarter or year by its first day.
+
+    Yahoo adds the day of the download to such a file, and that one stands for itself.
+    """
+    if (ends := _regular_ends(days)) is not None:
+        return ends
+    if len(days) > 4 and (ends := _regular_ends(days.filter(earlier := days < days.max()))) is not None:
+        return days.clone().scatter(earlier.arg_true(), ends)
+    return days
+
+
+def _regular_ends(days: pl.Series) -> pl.Series | None:
     if (days.dt.day() == 1).all():
-        starts = days.dt.month() - 1
-        months = next(n for n in (12, 3, 1) if n == 1 or (len(days) > 1 and (starts % n == 0).all()))
+        # A price site's quarters start in the month that the download does.
+        starts = days.dt.month()
+        months = next(n for n in (12, 3, 1) if n == 1 or (len(days) > 1 and (starts % n).n_unique() == 1))
         return days.dt.offset_by(f"{months}mo").dt.offset_by("-1d")
     weekday = days.dt.weekday()
     if len(days) > 3 and weekday.n_unique() == 1 and weekday[0] in (1, 7):
         return days.dt.offset_by("4d" if weekday[0] == 1 else "5d")
-    return days
+    return None

@@ -17,7 +17,7 @@ STATED = {
     r"%|prozent|per ?cent|\b(?:pct|pcpa|pc)\b": PERCENT,
     r"\bbps?\b|basis ?p": BASIS_POINTS,
     r"\bde[cz]imal\b": DECIMAL,
-    r"\bindex\b|= ?100\b|\b(?:points|punkte|ix)\b": INDEX,
+    r"\bindex\b|= ?1\.?0{2,3}\b|\b(?:points|punkte|ix)\b": INDEX,
     r"\b(?:years|jahre)\b": YEARS,
 }
 
@@ -48,12 +48,18 @@ def stated_unit(text: str) -> Unit | None:
 
 
 def unit_of(sheet: Sheet, key: str, stated: str = "", fred: bool = False) -> Unit:
-    """A stated unit that is not a rate or an index, such as millions of euros, is kept in its own words."""
-    if stated:
-        return stated_unit(stated) or Unit(stated)
-    for family, unit in (FAMILIES | SHORT_FRED_KEYS if fred else FAMILIES).items():
-        if re.fullmatch(family, key, re.IGNORECASE):
-            return unit
+    """A stated unit that is not a rate or an index, such as millions of euros, is kept in its own words.
+
+    Publishers call a curve's parameters pure numbers, or give all of them one unit, so there the key decides.
+    """
+    families = (FAMILIES | SHORT_FRED_KEYS if fred else FAMILIES).items()
+    implied = next((unit for family, unit in families if re.fullmatch(family, key, re.IGNORECASE)), None)
+    if implied == YEARS:
+        return YEARS
+    if unit := stated_unit(stated) or implied:
+        return unit
+    if stated.strip("-. "):
+        return Unit(stated)
     if sheet.hints.unit is None:
         raise sheet.source.refusal(
             f"the unit of {key} is not stated; give --unit ({', '.join(UNIT_FLAGS)}), "

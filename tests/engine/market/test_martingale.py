@@ -97,3 +97,25 @@ def test_sobol_catches_a_drift_of_one_basis_point(monkeypatch):
     draw = scenarios.draw_shocks
     monkeypatch.setattr(scenarios, "draw_shocks", lambda *arguments: draw(*arguments) + 0.0001 / 0.2)
     assert failures(RECIPE)
+
+
+def as_file(recipe, premium=0.0):
+    """The recipe's paths without their model, and with a risk premium on equity."""
+    paths = generate(recipe, range(recipe.blocks))
+    return replace(recipe, given=paths._replace(equity=paths.equity * np.exp(premium * YEARS)))
+
+
+@pytest.mark.parametrize("paths", [32, 1024])
+def test_correct_paths_pass_without_their_model(paths):
+    for seed in range(10):
+        assert not failures(as_file(replace(RECIPE, paths=paths, seed=seed, sampling="plain")))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_without_their_model_paths_show_as_small_a_drift_as_with_it(sign):
+    """Over T years, n plain paths measure a drift to within volatility / sqrt(n T)."""
+    recipe = replace(RECIPE, paths=1024)
+    error = MARKET.equity_volatility / np.sqrt(recipe.paths * recipe.horizon)
+    tests = martingale_tests(as_file(recipe, sign * 7 * error), STEEP)
+    assert tests.score[np.array(tests.test) == "equity"][-1] == pytest.approx(sign * 7, abs=0.5)
+    assert failures(as_file(recipe, sign * 7 * error)) == {"equity"}

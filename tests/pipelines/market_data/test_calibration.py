@@ -340,3 +340,22 @@ def test_dav_2004_r_takes_its_trends_and_its_second_order(small_study, shared_da
     ]
     with pytest.raises(InputError, match="needs death rates"):
         tables_of(small_study, f"inputs.mortality={trends}", until="ingest")
+
+
+def test_destatis_flat_file_serves_as_a_studys_table(small_study, tmp_path):
+    """Made up, in no order, with two periods and a measure that is not wanted."""
+    rows = [
+        f"12621;{start}-P2Y;Deutschland;{sex};{age} Jahre;{str(value).replace('.', ',')};Ziffer;{measure}\n"
+        for age in range(99, -1, -1)
+        for start in (2022, 2024)
+        for sex, scale in (("weiblich", 1), ("männlich", 2))
+        for measure, value in (
+            ("Überlebende [l(x)]", 5),
+            ("Sterbewahrscheinlichkeit [q(x)]", scale * (start + age) / 1e6),
+        )
+    ]
+    labels = ";".join(f"{n}_variable_attribute_label" for n in (1, 2, 3))
+    header = f"statistics_code;time;{labels};value;value_unit;value_variable_label\n"
+    (file := tmp_path / "flat.csv").write_text(header + "".join(rows), "utf-8-sig")
+    table = tables_of(small_study, f"inputs.mortality={file}", until="ingest")["mortality"]
+    assert table.filter(basis="first_order", age=65)["q"].to_list() == [0.004174, 0.002087]

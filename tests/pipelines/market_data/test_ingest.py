@@ -1,8 +1,11 @@
 import hashlib
 import json
+import zipfile
+from datetime import date
 
 import polars as pl
 
+from pipelines.schedule import inbox
 from warehouse.store import Store
 
 FIRST = "DATE,DGS10\n2024-01-02,3.95\n2024-01-03,3.91\n"
@@ -58,3 +61,34 @@ def test_another_index_under_the_same_file_name_is_not_a_revision(zillmer, tmp_p
     zillmer("ingest", index(16000))
     assert "--series" in zillmer("ingest", index(4500)).stderr
     assert "3 new, 0 revised" in zillmer("ingest", index(4500), "--series", "SX5E").stdout
+
+
+def test_a_longer_file_puts_right_the_period_that_one_row_left_open(zillmer, home, tmp_path):
+    one = "DATE,DGS10\n2024-07-01,4.48\n"
+    zillmer("ingest", write(tmp_path, "a.csv", one), write(tmp_path, "b.csv", one + "2024-07-02,4.43\n"))
+    assert Store(home).values(pl.lit(True))["period_end"].to_list() == [date(2024, 7, 1), date(2024, 7, 2)]
+
+
+def test_each_table_of_an_archive_is_taken_in_and_a_bad_one_holds_up_no_other(zillmer, home, tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "fredgraph.zip", "w") as archive:
+        for name in ("README.txt", "notes.pdf", "__MACOSX/._daily.csv", "bad.csv"):
+            archive.writestr(name, "what?")
+        archive.writestr("data/daily.csv", FIRST)
+    result = zillmer("ingest", path)
+    assert (result.returncode, result.stderr.count("its layout is not")) == (2, 1)
+    assert "bad.csv" in result.stderr
+    assert values(zillmer) == [0.0395, 0.0391]
+    assert Store(home).original(hashlib.sha256(FIRST.encode()).hexdigest()).read_text() == FIRST
+
+
+def test_the_inbox_takes_an_unpacked_folder_and_an_archive(zillmer, home, monkeypatch):
+    monkeypatch.setattr(inbox, "SETTLING", 0)
+    (folder := inbox.inbox(home) / "unpacked").mkdir()
+    write(folder, "a.csv", FIRST)
+    assert [delivery.accepted for delivery in inbox.empty_inbox(home)] == [True]
+    with zipfile.ZipFile(folder.with_name("b.zip"), "w") as archive:
+        archive.writestr("b.csv", REVISED)
+    assert [delivery.accepted for delivery in inbox.empty_inbox(home)] == [True]
+    assert values(zillmer) == [0.0395, 0.0392, 0.0399]
+    assert sorted(path.name for path in folder.with_name("done").iterdir()) == ["a.csv", "b.zip"]
+    assert not inbox.waiting(home)

@@ -35,3 +35,35 @@ def test_a_yield_is_not_taken_for_an_index(name, close):
     with pytest.raises(InputError, match="give --unit percent or index"):
         read(name, text)
     assert read(name, text, unit="percent")["value"].item() == pytest.approx(close / 100)
+
+
+def test_a_yield_of_investing_com_shows_by_its_layout_under_any_name():
+    text = '"Datum","Laatste","Open","Hoog","Laag","+/- %"\n"30-12-2022","2,565","2,4","2,6","2,4","4,55%"\n'
+    with pytest.raises(InputError, match="no column of volumes"):
+        read("download.csv", text)
+    assert read("download.csv", text, unit="percent")["value"].item() == 0.02565
+
+
+@pytest.mark.parametrize(
+    ("days", "ends"),
+    [
+        ("07-01 08-01 09-01 10-01 10-17", "07-31 08-31 09-30 10-31 10-17"),
+        ("11-01 11-08 11-15 11-22 11-24", "11-05 11-12 11-19 11-26 11-24"),
+    ],
+)
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_day_of_the_download_does_not_make_monthly_or_weekly_closes_daily(days, ends, order):
+    text = "Date,Open,High,Low,Close\n" + "".join(f"2021-{day},1,1,1,1\n" for day in days.split()[::order])
+    assert read("^GDAXI.csv", text)["period_end"].dt.strftime("%m-%d").to_list() == ends.split()
+
+
+@pytest.mark.parametrize("key", ["QDEN628BIS", "IRLTLT01DEQ156N"])
+def test_a_single_quarter_is_known_from_its_end(key):
+    assert read("a.csv", f"observation_date,{key}\n2020-04-01,1.5\n")["period_end"].item() == date(
+        2020, 6, 30
+    )
+
+
+def test_cohort_rates_are_not_taken_for_period_rates_once_their_title_is_lost():
+    with pytest.raises(InputError, match="period data"):
+        read("DEUTNP.cMx_1x1.txt", "Year Age Female Male Total\n1920 65 0.01 0.02 0.015\n")

@@ -14,6 +14,7 @@ from pipelines.readers.publishers import Hints, read_download
 from pipelines.readers.source import Source
 
 KEY = "BBSIS.M.I.UMR.RD.EUR.A.B.A.A.R.A.A._Z._Z.A"
+BETA = "BBSIS.D.I.ZST.B0.EUR.S1311.B.A604._Z.R.A.A._Z._Z.A"
 # fmt: off
 LAYOUTS = {
     "monthly Bundesbank with a note below": (
@@ -64,6 +65,30 @@ LAYOUTS = {
     "Destatis in English": (
         "Table: 12621-0001;;\n;female;\n;Probability of death [q(x)];\n1999/01;;\n65 years;0.00912;e\n",
         ("Destatis.12621-0001.q.female.65", "2001-12-31", 0.00912, "decimal")),
+    "Destatis with the sexes down the side": (
+        "Tabelle: 12621-0001;;\n;;Probability of death [q(x)]\n;;rate\n1998/00;;\n"
+        "Female;1 year;...\nMale;under 1 year;...\n;55 years;0.00795\n",
+        ("Destatis.12621-0001.q.male.55", "2000-12-31", 0.00795, "decimal")),
+    "Destatis' older flat file": (
+        "Statistik_Code;Zeit;2_Auspraegung_Label;3_Auspraegung_Label;"
+        "LEB001__Sterbewahrscheinlichkeit_[q(x)]__Ziffer;LEB001__Sterbewahrscheinlichkeit_[q(x)]__q\n"
+        "12621;2019/21;weiblich;unter 1 Jahr;0,003;e\n",
+        ("Destatis.12621-0001.q.female.0", "2021-12-31", 0.003, "decimal")),
+    "a Svensson beta without a unit": (
+        f'"",{BETA}\nunit,-\nunit multiplier,One\n2024-01-02,1.25\n',
+        (BETA, "2024-01-02", 0.0125, "decimal")),
+    "a Svensson tau under the curve's unit": (
+        "KEY,TIME_PERIOD,OBS_VALUE,UNIT\nYC.B.U2.TAU1,2024-02-02,3.5,PCPA\n",
+        ("YC.B.U2.TAU1", "2024-02-02", 3.5, "years")),
+    "an index on a base of 1000": (
+        '"";BBK01.WU3141\nEinheit;Ende 1987=1000\n2024-01;16903,76\n',
+        ("BBK01.WU3141", "2024-01-31", 16903.76, "index")),
+    "ECB in millions": (
+        "KEY,TIME_PERIOD,OBS_VALUE,UNIT,UNIT_MULT\nBSI.M.U2,2024-02,3.5,EUR,6\n",
+        ("BSI.M.U2", "2024-02-29", 3.5, "10^6 EUR")),
+    "Bundesbank in SDMX": (
+        f"DATAFLOW;TIME_PERIOD;OBS_VALUE;BBK_ID;BBK_UNIT;BBK_UNIT_MULT\nBBK;2024-01;2.125;{KEY};% p.a.;0\n",
+        (KEY, "2024-01-31", 0.02125, "decimal")),
 }
 # fmt: on
 
@@ -100,6 +125,7 @@ def test_freds_workbook_is_read_past_its_first_sheet():
         ("2023-01-01 2024-01-01", "2024-12-31"),
         ("2024-01-01 2024-01-08 2024-01-15 2024-01-22", "2024-01-26"),
         ("2024-01-31 2024-02-01", "2024-02-01"),
+        ("2024-02-01 2024-05-01 2024-08-01", "2024-10-31"),
     ],
 )
 def test_a_value_dated_at_the_start_of_its_period_is_known_at_the_end(days, end):
