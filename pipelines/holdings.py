@@ -55,9 +55,12 @@ def _loss_shares(study: Study, assets: pl.DataFrame, base: Holdings) -> dict[str
     steps = _whole(assets["credit_step"], shocks.UNRATED)
     long_term, adjustment = _flags(assets["long_term"]), symmetric_adjustment(study)
     foreign = _flags(assets["currency"].cast(pl.String) != study.curve.currency)
-    equity: dict[str, Floats] = {
-        f"equity_{name}": _flags(assets["equity_type"].cast(pl.String) == name)
-        * np.where(long_term, shocks.LONG_TERM_EQUITY_SHOCK, shocks.equity_shock(code, adjustment))
+    equity = {
+        f"equity_{name}": np.where(
+            _flags(assets["equity_type"].cast(pl.String) == name),
+            np.where(long_term, shocks.LONG_TERM_EQUITY_SHOCK, shocks.equity_shock(code, adjustment)),
+            0.0,
+        )
         for code, name in enumerate(shocks.EQUITY_TYPES)
     }
     return equity | {
