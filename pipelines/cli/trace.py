@@ -27,8 +27,10 @@ def trace(
 
     folder = sound_run(Home.locate(), run)
     variant, record = choose_variant(folder, variant), folder.record
+    regime = folder.table("variants").filter(variant=variant)["regime"][0]
     lines = [
-        f"{record['study']} at {record['valuation_date']}, variant {variant}, run {folder.run_id}",
+        f"{record['study']} at {record['valuation_date']}, variant {variant}, {regime} regime, "
+        f"run {folder.run_id}",
         f"Zillmer {record['version']}, code {record['code_sha256'][:16]}. "
         "Art is of Delegated Regulation 2015/35; the Directive is 2009/138.",
         "",

@@ -27,15 +27,14 @@ def sections(results: Results) -> Iterator[Section]:
 
 def _answer(results: Results) -> Iterator[Block]:
     values, series = results.values, results.rows("series")
-    horizon = max(series["year"])
-    within = "a year" if horizon == 1 else f"{horizon} years"
+    horizon = results.horizons[results.first]
     breach, default = (
         cells(results.figures, figure, results.first)
         for figure in ("scr_breach_probability", "default_probability")
     )
     yield Text(
-        f"Within {within}, own funds fall below the solvency capital requirement (SCR) on {breach[0]} of "
-        f"the simulated paths, and below zero on {default[0]}." + _worst(results),
+        f"Within {_years(horizon)}, own funds fall below the solvency capital requirement (SCR) on "
+        f"{breach[0]} of the simulated paths, and below zero on {default[0]}." + _worst(results),
         "lead",
     )
     tiles = [results.tile("solvency_ratio", "Solvency ratio today")] if "solvency_ratio" in values else []
@@ -59,12 +58,18 @@ def _worst(results: Results) -> str:
     worst = max(chances, key=chances.__getitem__)
     if chances[worst] == chances[results.first]:
         return ""
-    return f" The worst variant is {worst}, with {chances[worst]:.1%} of paths below the SCR."
+    horizon = results.horizons[worst]
+    within = f" within {_years(horizon)}" * (horizon != results.horizons[results.first])
+    return f" The worst variant is {worst}, with {chances[worst]:.1%} of paths below the SCR{within}."
+
+
+def _years(count: int) -> str:
+    return "a year" if count == 1 else f"{count} years"
 
 
 def _opening(results: Results) -> Iterator[Block]:
     lines = [
-        Line(figure, label.strip().capitalize() if label[0] == " " else label, depth=label[0] == " ")
+        Line(figure, label.strip().capitalize() if label[0] == " " else label, depth=int(label[0] == " "))
         for figure, label in OPENING.items()
     ]
     note = (

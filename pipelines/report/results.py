@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from functools import cache
+from functools import cache, cached_property
 
 import polars as pl
 
 from pipelines.report.blocks import Block, Cell, Notes, Row, Table, Tile
-from pipelines.summary.figures import SIDE_BY_SIDE, Figures
+from pipelines.summary.figures import SIDE_BY_SIDE, Figures, horizons
 from pipelines.summary.statements import Line
 from warehouse.runs import RunFolder
 
@@ -25,6 +25,10 @@ class Results:
         self.variants: list[str] = list(self.regimes)
         self.first, self.unit = self.variants[0], self.figures.unit
         self.values = self.figures.values.get(self.first, {})
+
+    @cached_property
+    def horizons(self) -> dict[str, int]:
+        return horizons(self.table("series"))
 
     def rows(self, table: str) -> pl.DataFrame:
         return self.table(table).filter(variant=self.first)

@@ -56,9 +56,13 @@ def outcomes(results: Results) -> Table:
     def cell(figure: str, variant: str) -> Cell:
         return Cell.estimate(*cells(results.figures, figure, variant))
 
-    rows = [Row([name, *(cell(figure, name) for figure in OUTCOMES)]) for name in results.variants]
+    rows = [
+        Row([name, str(results.horizons[name]), *(cell(figure, name) for figure in OUTCOMES)])
+        for name in results.variants
+    ]
     note = "Means over the paths. Assets sold are forced sales, over today's assets."
-    return Table(f"Up to the horizon, amounts in {results.unit}", ["Variant", *OUTCOMES.values()], rows, note)
+    headings = ["Variant", "Years", *OUTCOMES.values()]
+    return Table(f"Up to the horizon, amounts in {results.unit}", headings, rows, note)
 
 
 def _comparison(results: Results) -> Iterator[Block]:

@@ -48,3 +48,8 @@ class Figures:
         error = (self.errors[variant][line.figure] or 0) * factor
         shown = f"{error:,.{1 if error >= 0.095 else 2}f}{sign}" if error > 1e-7 else ""
         return f"{value * factor:z,.1f}{sign}", shown
+
+
+def horizons(series: pl.DataFrame) -> dict[str, int]:
+    """The last year of each variant."""
+    return dict(series.group_by("variant").agg(pl.max("year")).iter_rows())

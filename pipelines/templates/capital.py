@@ -64,6 +64,7 @@ _SHOCKED = {
     "C0070": "Liabilities after, without it",
     "C0080": "Gross charge",
 }
+CHARGES = ("C0060", "C0080")
 
 
 def _shock(code: str, label: str, case: str) -> Row:

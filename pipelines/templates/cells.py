@@ -34,8 +34,13 @@ def fill(figures: Ledger, tables: Tables) -> Ledger:
     basic, discount = (tables["curves"].filter(curve=name)["spot_rate"] for name in ("basic", "discount"))
     left_out = balance_sheet.WITH_VA if basic.equals(discount) else balance_sheet.WITHOUT_VA
     for template in TEMPLATES:
-        for row, column, formula in template.cells():
-            known = all(name in ledger for name in OPTIONAL.findall(formula))
+        cells = list(template.cells())
+        unknown = {
+            row for row, _, text in cells if any(name not in ledger for name in OPTIONAL.findall(text))
+        }
+        for row, column, formula in cells:
+            # Values before a shock, with none after it, would read as the loss of everything.
+            known = row not in unknown or column in capital.CHARGES
             if known and not (template is balance_sheet.PROVISIONS and row == left_out):
                 ledger.derive(cell_name(template.code, row, column), formula, f"template {template.code}")
     return ledger

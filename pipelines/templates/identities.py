@@ -155,7 +155,6 @@ def _shocks(sheets: Sheets, template: str) -> Iterator[Identity]:
     for row in sheets.rows(template, "C0020"):
         yield f"{row}/C0020", at("C0020")(row), sheets.column("S.02.01", "C0010")("R0070 R0410")
         yield f"{row}/C0030", at("C0030")(row), sheets.column("S.12.01", "C0020")("R0030")
-    for row in sheets.rows(template, "C0040"):
         for code, liabilities in NET_AND_GROSS.items():
             loss = at("C0020")(row) - at("C0030")(row) - (at("C0040")(row) - at(liabilities)(row))
             yield f"{row}/{code}", at(code)(row), max(loss, 0)

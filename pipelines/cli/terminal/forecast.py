@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pipelines.cli.terminal.tables import render
-from pipelines.summary.figures import Figures
+from pipelines.summary.figures import Figures, horizons
 from pipelines.summary.forecast import OPENING, OUTCOMES, cells, course
 from warehouse.runs import RunFolder
 
@@ -22,8 +22,14 @@ def forecast_tables(run: RunFolder, figures: Figures) -> Iterator[str]:
     for variant in variants[: IN_DETAIL if len(variants) <= IN_DETAIL else 1]:
         years, rows = course(series.filter(variant=variant), figures.scale)
         yield render([f"{variant}: medians in year", *years], rows)
-    header = ["Mean at the horizon", *(cell for label in OUTCOMES.values() for cell in (label, "+/-"))]
+    header = [
+        "Mean at the horizon",
+        "Years",
+        *(cell for label in OUTCOMES.values() for cell in (label, "+/-")),
+    ]
+    last = horizons(series)
     rows = [
-        [name, *(cell for figure in OUTCOMES for cell in cells(figures, figure, name))] for name in variants
+        [name, str(last[name]), *(cell for figure in OUTCOMES for cell in cells(figures, figure, name))]
+        for name in variants
     ]
     yield render(header, rows)

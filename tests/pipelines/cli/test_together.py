@@ -1,6 +1,7 @@
 """Real processes that share a home folder. `make soak` goes much further."""
 
 import subprocess
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -14,8 +15,8 @@ from warehouse.runs import list_runs
 PUBLISHED = "select list(run_id order by run_id) from figures where figure = 'bel'"
 
 
-def test_two_runs_at_once_beside_a_reader_and_then_a_writer(zillmer, zillmer_process, home, small_study):
-    """DuckDB admits readers or one writer, so the two analysts cannot be there together."""
+def test_two_runs_at_once_beside_a_reader_and_a_writer(zillmer, zillmer_process, home, small_study):
+    """A file admits readers or one writer. The reader keeps the one that the first publish replaces."""
 
     def two_runs():
         arguments = ("run", small_study, *QUICK)
@@ -29,21 +30,18 @@ def test_two_runs_at_once_beside_a_reader_and_then_a_writer(zillmer, zillmer_pro
 
     zillmer("publish")
     reader = Analyst(home, read_only=True)
-    try:
+    with ExitStack() as analysts:
+        analysts.callback(reader.leave)
         two_runs()
         assert ask(home, PUBLISHED) == stored()
-        assert reader.ask("select count(*) from runs") == "[(0,)]"
-    finally:
-        reader.leave()
 
-    writer = Analyst(home, read_only=False)
-    try:
+        writer = Analyst(home, read_only=False)
+        analysts.callback(writer.leave)
         writer.ask("create table notes as select count(*) from runs")
         assert all(f"process {writer.process.pid} has the warehouse open" in said for said in two_runs())
         assert zillmer("sql", "select count(*) from runs", "--format", "csv").stdout.split()[1] == "4"
         assert zillmer("report", "latest").returncode == 0
-    finally:
-        writer.leave()
+        assert reader.ask("select count(*) from runs") == "[(0,)]"
     assert zillmer("publish").returncode == 0
     assert ask(home, PUBLISHED) == stored()
     assert ask(home, "select (from notes), count(distinct value) from figures where figure = 'bel'") == [

@@ -115,13 +115,13 @@ def test_many_variants_get_a_row_each_and_a_shortfall_is_never_hidden(finished):
                     value=pl.when(figure="solvency_ratio").then(ratio).otherwise("value")
                 )
             if name == "replication":
-                compared = ("case_3", "own funds", 1234.0, 1300.0, 20.0, "fails", "independent")
+                compared = ("case_3", "own funds", 1234.0, 1250.0, 1300.0, 20.0, "fails", "independent")
                 return pl.DataFrame([(finished.run.run_id, *compared)], rows.schema, orient="row")
             return rows.with_columns(position=pl.int_range(20)) if name == "variants" else rows
 
     page = render(Many(finished.run.path))
     assert "In the variant case_17 the SCR is not covered: the ratio is 87.3%" in text_of(page)
-    assert "own funds (case_3) 1,234 1,300 20 fails" in text_of(page)
+    assert "own funds (case_3) 1,234 1,250 1,300 20 fails" in text_of(page)
     assert [style for style, *_ in bars_of(page, "Ratio by variant")] == [
         *["total"] * 17,
         "alarm",
@@ -157,6 +157,20 @@ def test_a_forecast_leads_with_the_chance_of_missing_the_scr(zillmer, home, smal
     median = run.table("series").filter(variant="base", metric="solvency_ratio", year=3)["p50"].item()
     assert f"Median in year 3 {median:,.1%}" in text
     assert "Medians of regime_2027" in text
+
+
+def test_forecasts_of_different_lengths_each_name_their_horizon(zillmer, home, small_study):
+    keys = small_study.read_text().partition("[variants")[0]
+    longer = "[variants.long]\nforecast = { years = 8, rates = { change = -0.03, over_years = 1 } }\n"
+    small_study.write_text(f"{keys}\n[forecast]\nyears = 1\nassets.solvency_ratio = 2.0\n{longer}")
+    result = zillmer("run", small_study, "--set", 'kind="forecast"')
+    assert re.search(r"^long +8 ", result.stdout, re.MULTILINE), result.stderr
+    page = render(list_runs(home)[0])
+    text = text_of(page)
+    assert "Within a year, " in text
+    assert re.search(r"worst variant is long, with \S+ of paths below the SCR within 8 years\.", text)
+    assert re.search(r"Total return base 1 .* long 8 ", text)
+    assert re.search(r'class="depth1">\s*<\w+[^>]*>By the full valuation', page)
 
 
 def test_a_wrong_place_or_a_changed_run_writes_nothing(zillmer, home, finished, tmp_path):

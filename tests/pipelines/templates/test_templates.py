@@ -61,7 +61,8 @@ def test_cells_hold_what_the_study_and_its_files_say(full):
     assert found["S.13.01/R0020/C0030"] == full["cash_flows"].filter(year=2)["premiums"].item()
     assert "S.12.01/R0330/C0020" in found
     assert "S.12.01/R0340/C0020" not in found  # it would take a valuation without the VA
-    assert "S.26.01/R0300/C0040" not in found  # there is no property to stress
+    # There is no property to stress.
+    assert {name[-5:]: found[name] for name in found if "S.26.01/R0300" in name} == {"C0060": 0, "C0080": 0}
 
 
 def test_an_error_in_any_cell_breaks_an_identity(full):
