@@ -14,6 +14,7 @@ from engine.forecast.rates import Level, reverting_to
 NAMES = ("r0", "start", "target")
 # The paper's sharpest rise takes a short rate of -136% and a level of 142%. Beyond this a fit is an artefact.
 LARGEST_RATE = 2.0
+SPEEDS = np.arange(1, 41) / 20  # up to that of the paper's sharpest rise
 
 
 class Target(NamedTuple):
@@ -58,6 +59,19 @@ def fit_level(
         return _least_squares(NAMES, design, wanted)
     fit = _least_squares(("r0", "target"), design @ np.array([[1.0, 0], [1, 0], [0, 1]]), wanted)
     return replace(fit, estimates=fit.estimates | {"start": fit.estimates["r0"]})
+
+
+def slowest_fit(at_speed: Callable[..., Fit], speed: float, miss: float) -> Fit:
+    """The fit at `speed`, unless that misses the targets and a faster one meets them: then with that speed.
+
+    Many speeds meet a few targets exactly, so the one nearest to that given is taken.
+    """
+    for faster in (speed, *SPEEDS[speed < SPEEDS].tolist()):
+        with suppress(CalibrationError):
+            if (fit := at_speed(speed=faster)).quality <= miss:
+                found = {"speed": Estimate(faster, None)} if faster > speed else {}
+                return replace(fit, estimates=fit.estimates | found)
+    return at_speed(speed=speed)
 
 
 def _least_squares(names: Sequence[str], design: Floats, wanted: Floats) -> Fit:

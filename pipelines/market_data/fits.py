@@ -1,6 +1,7 @@
 """Every fit that a study asks for. Those to history come before the curve, and those to prices after it."""
 
 from datetime import date
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -8,7 +9,7 @@ import polars as pl
 from engine.calibration import surrender
 from engine.calibration.fit import CalibrationError, Estimate
 from engine.calibration.lee_carter import fit_lee_carter
-from engine.calibration.rate_level import Target, fit_level
+from engine.calibration.rate_level import Target, fit_level, slowest_fit
 from engine.calibration.swaptions import Swaption, fit_hull_white
 from engine.forecast.rates import Level
 from engine.market.curve import Curve
@@ -76,13 +77,20 @@ def _fit_level(findings: Findings, basic: Curve | None) -> None:
         return level_function(keys.model_copy(update={"level": shape}))
 
     volatility = risk_neutral.volatility if keys.volatility is None else keys.volatility
-    fit = fit_level(targets, level, speed=speed, volatility=volatility, risk_price=keys.risk_price)
+    at_speed = partial(fit_level, targets, level, volatility=volatility, risk_price=keys.risk_price)
     names = {"r0": "r0", "start": "level.start", "target": "level.target"}
+    free = keys.speed is None and not findings.keeps("forecast.rates.speed")
+    fit = slowest_fit(at_speed, speed, TARGET_MISS) if free else at_speed(speed=speed)
+    names |= {"speed": "speed"} if "speed" in fit.estimates else {}
     evidence = Evidence("least squares on target rates")
     findings.adopt(fit, {name: f"forecast.rates.{key}" for name, key in names.items()}, evidence)
     detail = (
         f"The level function misses the target rates by {1e4 * fit.quality:.1f} bp, as a root mean square."
     )
+    if fit.quality > TARGET_MISS:
+        detail += (
+            " Set a higher forecast.rates.speed, and list it in calibration.keep; or change the level's pace."
+        )
     findings.warn("targets_fit", fit.quality, TARGET_MISS, detail)
 
 

@@ -359,3 +359,15 @@ def test_destatis_flat_file_serves_as_a_studys_table(small_study, tmp_path):
     (file := tmp_path / "flat.csv").write_text(header + "".join(rows), "utf-8-sig")
     table = tables_of(small_study, f"inputs.mortality={file}", until="ingest")["mortality"]
     assert table.filter(basis="first_order", age=65)["q"].to_list() == [0.004174, 0.002087]
+
+
+def test_targets_raise_a_speed_that_is_left_open_and_no_other(small_study):
+    keys = ("kind=forecast", "forecast.rates.model=hull_white", "forecast.rates.volatility=0")
+    keys += ("calibration.targets=[{ year = 2, rate = 0.05 }, { year = 10, rate = 0.055 }]",)
+    short = ("forecast.years=2", "forecast.compare_with_valuation=false")
+    tables = tables_of(small_study, *keys, *short, until="projection")
+    assert tables["series"].filter(metric="rate_10y", year=2)["p50"].item() == pytest.approx(0.05, abs=1e-9)
+    assert parameters(tables)["forecast.rates.speed"]["value"] > 0.05
+    held = tables_of(small_study, *keys, "forecast.rates.speed=0.05")
+    assert "forecast.rates.speed" not in held["fitted_keys"]["key"]
+    assert not held["checks"].filter(check_name="targets_fit")["passed"].item()
