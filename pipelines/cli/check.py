@@ -3,11 +3,13 @@ from pipelines.cli.terminal.options import Overrides, StudyArgument, Variants
 
 def check(study: StudyArgument, overrides: Overrides = None, variants: Variants = None) -> None:
     """Read and validate a study's inputs, and list every fault."""
-    from pipelines.cli.terminal.tables import printable, render
-    from pipelines.graph.calculation import calculate
     from pipelines.study.load import load_study
 
-    study_file = load_study(study, overrides or (), variants or ())
+    study_file = load_study(study, overrides or (), variants or ())  # a wrong key need not wait for the rest
+
+    from pipelines.cli.terminal.tables import printable, render
+    from pipelines.graph.calculation import calculate
+
     rows = []
     for variant, tables in calculate(study_file, until="ingest").items():
         policies, assets = tables["policies"], tables["assets"]

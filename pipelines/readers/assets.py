@@ -53,6 +53,8 @@ ASSETS = Table(
         Column("equity_type", EQUITY_TYPE, "Aktientyp", False),
         Column("long_term", SWITCH, "strategic langfristig strategisch", False),
         Column("exempt", SWITCH, "", False),
+        # No aliases: beside a column of units, amounts are mostly totals already.
+        Column("scale_by", Number(0, 1e12), "", False),
     ),
     key="id",
     blanks=(*Table.blanks, "-", "\u2013"),
@@ -67,6 +69,7 @@ def place_assets(rows: Rows, valuation_date: date, currency: str) -> None:
     for column in ("nominal", "coupon", "maturity"):
         _require(rows, BOND, column, "a bond")
     _require(rows, pl.col("kind").is_in(["equity", "property"]), "market_value", "equity or property")
+    _scale(rows)
     rows.refuse_cell(BOND & (pl.col("nominal") == 0), "nominal", "should be above 0")
     matured = BOND & (pl.col("maturity") <= valuation_date)
     rows.refuse_cell(
@@ -106,6 +109,13 @@ def place_assets(rows: Rows, valuation_date: date, currency: str) -> None:
     )
 
 
+def _scale(rows: Rows) -> None:
+    if "scale_by" in rows.headings:
+        rows.refuse(rows.empty("scale_by"), "scale_by", "the cell is empty; write 1 for amounts as they are")
+    rows.refuse_cell(pl.col("scale_by") == 0, "scale_by", "should be above 0")
+    rows.values = rows.values.with_columns(pl.col(*VALUES, "nominal") * pl.col("scale_by").fill_null(1))
+
+
 def _require(rows: Rows, where: pl.Expr, column: str, what: str) -> None:
     lacking = where & rows.empty(column)
     if column in rows.headings:
@@ -118,16 +128,6 @@ def _require(rows: Rows, where: pl.Expr, column: str, what: str) -> None:
 
 def asset_table(rows: Rows) -> pl.DataFrame:
     return rows.values.select(
-        *(
-            "id",
-            "kind",
-            "book_value",
-            "market_value",
-            "nominal",
-            "coupon",
-            "maturity",
-            "years",
-            "credit_step",
-        ),
+        *("id", "kind", *VALUES, "nominal", "coupon", "maturity", "years", "credit_step"),
         *("issuer", "currency", "equity_type", "long_term", "exempt", "source_row"),
     )

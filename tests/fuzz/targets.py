@@ -75,9 +75,10 @@ def saved(text):
 SCENARIOS = "path,year,deflator,equity,property,spot_1\n" + "".join(
     f"{path},{year},{0.98**year},{1 + year / 50},1,0.02\n" for path in range(32) for year in range(2)
 )
+SCALED = "id,kind,book_value,market_value,scale_by\n-,-,TEUR,EUR,-\nE1,equity,0.1,130,2.5\n"
 TARGETS = {
     "policies": (read_policies, saved(inputs.POLICIES)),
-    "assets": (read_assets, saved(inputs.ASSETS)),
+    "assets": (read_assets, [*saved(inputs.ASSETS), *saved(SCALED)]),
     "mortality": (read_mortality, saved("\n".join(inputs.MORTALITY.splitlines()[:6]))),
     "workbook": (read_policy_sheet, [sheet_of(POLICY_BOOK)]),
     "eiopa": (read_eiopa_sheet, [sheet_of(EIOPA_BOOK)]),

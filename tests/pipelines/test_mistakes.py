@@ -70,6 +70,28 @@ def test_other_slips_of_unit_get_a_warning(zillmer, small_study, change, setting
     assert words in result.stderr if words else result.stderr == ""
 
 
+def test_amounts_per_unit_are_scaled_only_on_request(tmp_path):
+    assets = "id,kind,book_value,market_value,nominal,coupon,maturity,units\n"
+    assets += "B,covered_bond,99,94,100,0.03,2030,120\n"
+    mapping, amounts = "files.columns.assets.scale_by=units", ("book_value", "market_value", "nominal")
+    for keys, expected in (((), (99, 94, 100)), ((mapping,), (11_880, 11_280, 12_000))):
+        assert inputs.read(tmp_path, *keys, assets=assets)["assets"].select(amounts).row(0) == expected
+    for slip in ("", "0"):
+        assert inputs.only_fault(tmp_path, mapping, assets=assets.replace("120", slip)).column == "units"
+
+
+def test_a_published_list_of_bonds_by_unit_needs_only_a_mapping(tmp_path, shared_data):
+    own = 'book_value="Notional_Amount",nominal="Notional_Amount",market_value="Market_Price"'
+    bonds = inputs.read(
+        tmp_path,
+        f'files.columns.assets={{{own},scale_by="Units"}}',
+        "valuation_date=2021-12-31",
+        assets=(shared_data / "portfolios/Bond_Portfolio.csv").read_bytes(),
+    )["assets"]
+    third = bonds.select("id", "nominal", "market_value", "maturity").row(2)
+    assert (bonds.height, third) == (33, ("31", 10_000, 9600, date(2025, 12, 3)))
+
+
 @pytest.mark.parametrize(("system", "serial"), [("1900", "38426"), ("1900", "38426.5"), ("1904", "36964")])
 def test_a_serial_number_is_a_date_once_the_study_says_so(tmp_path, system, serial):
     """Excel shows 15 March 2005 as 38426."""
