@@ -45,14 +45,29 @@ def deliver(store: Store, source: Source, hints: Hints) -> tuple[list[Intake], l
 
 
 def take_in(store: Store, source: Source, hints: Hints) -> Intake:
-    download = read_download(source, hints)
+    download = _as_stored(store, read_download(source, hints))
     if download.named_after_file and (same := store.files().filter(source_sha256=source.sha256)).height:
         # A second copy of a file is not a second series.
-        download = read_download(replace(source, name=same["file"][-1]), hints)
+        download = _as_stored(store, read_download(replace(source, name=same["file"][-1]), hints))
     elif download.named_after_file:
         _refuse_namesake(store, source, download.observations)
     receipt = store.add(source.data, source.name, download.layout, download.observations)
     return Intake(source.name, download, receipt)
+
+
+def _as_stored(store: Store, download: Download) -> Download:
+    """Another letter case does not start a second series, unless the file itself tells the two apart."""
+    names = download.observations["series"].unique()
+    lower = names.str.to_lowercase()
+    held = store.history(pl.col("series").str.to_lowercase().is_in(lower.implode()))["series"]
+    spellings, exact = {name.lower(): name for name in held.unique(maintain_order=True)}, set(held)
+    renamed = {
+        name: spellings[name.lower()]
+        for name in names.filter(lower.is_unique())
+        if name not in exact and name.lower() in spellings
+    }
+    rows = download.observations.with_columns(pl.col("series").replace(renamed))
+    return replace(download, observations=rows)
 
 
 def _refuse_namesake(store: Store, source: Source, rows: pl.DataFrame) -> None:

@@ -92,3 +92,9 @@ def test_the_inbox_takes_an_unpacked_folder_and_an_archive(zillmer, home, monkey
     assert values(zillmer) == [0.0395, 0.0392, 0.0399]
     assert sorted(path.name for path in folder.with_name("done").iterdir()) == ["a.csv", "b.zip"]
     assert not inbox.waiting(home)
+
+
+def test_another_letter_case_continues_the_series(zillmer, home, tmp_path):
+    for month, name in (("01-31", "Swap 10Y"), ("02-29", "SWAP 10Y"), ("02-29", "SWAP 10Y")):
+        zillmer("ingest", write(tmp_path, "a.csv", f"date,{name} (%)\n2024-{month},2.5\n"))
+    assert (Store(home).series(), Store(home).newest()) == (["Swap 10Y"], 2)
