@@ -82,7 +82,11 @@ def _map(client: Any, function: Callable[[Any], Any], shards: Sequence[Any]) -> 
 
     threads = _threads(client)
     job = client.submit(_load, cloudpickle.dumps(function, protocol=4), _versions(), pure=False)
-    submitted = (client.submit(_run, job, shard, _versions(), pure=False) for shard in shards)
+    # Results are taken in order, and Dask would otherwise leave the one awaited until last.
+    submitted = (
+        client.submit(_run, job, shard, _versions(), pure=False, priority=-place)
+        for place, shard in enumerate(shards)
+    )
     pending = deque(islice(submitted, 2 * threads + 2))
     try:
         while pending:
@@ -121,4 +125,5 @@ def _result(client: Any, future: Any) -> Any:
                 f"a worker runs other code than this run ({error}); install the same on each"
             ) from None
         except (KilledWorker, CancelledError, OSError) as error:
+            _threads(client)  # refuses if it is the scheduler that is gone
             raise _refusal(f"the cluster lost a shard for good: {error}") from None

@@ -117,6 +117,13 @@ def test_an_unreachable_scheduler_is_bad_input(zillmer, small_study, monkeypatch
     assert f"no Dask scheduler answers at {address}" in result.stderr
 
 
+def test_a_worker_takes_the_shards_in_their_order(dask):
+    dask.workers(1)
+    with cluster.shards_sent_to(dask.address):
+        begun = list(map_shards(lambda _: (time.monotonic(), time.sleep(0.1))[0], range(8), None))
+    assert begun == sorted(begun)
+
+
 @pytest.mark.parametrize("shards_done", [0, 1])
 def test_a_lost_scheduler_is_one_line(dask, shards_done, caplog, monkeypatch):
     dask.workers(1)
@@ -126,6 +133,6 @@ def test_a_lost_scheduler_is_one_line(dask, shards_done, caplog, monkeypatch):
         list(islice(results, shards_done))
         dask.processes[0].kill()
         dask.processes[0].wait()
-        with pytest.raises(InputError, match=r"scheduler.* lost"):
+        with pytest.raises(InputError, match=r"compute.scheduler: the connection to the scheduler was lost$"):
             list(results)
     assert [record.message for record in caplog.records if record.exc_info] == []
