@@ -1,4 +1,4 @@
-"""One path of a stored valuation, projected again in full detail and proved equal to the run's."""
+"""One path of a stored run, projected again in full detail and proved equal to the run's."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from engine.forecast.explanation import path_alone
+from engine.market.scenarios import whole_blocks
 from engine.monte_carlo import REPLICATES
-from engine.valuation.explanation import Explanation, explain
+from engine.valuation.explanation import explain
 from pipelines.audit.changes import Side
 from pipelines.audit.marks import parquet
 from pipelines.audit.replay import from_tables, ingested, restored
@@ -15,39 +17,62 @@ from pipelines.audit.reproduction import differing
 from pipelines.audit.retention import LOCK, explanations, refresh_views
 from pipelines.audit.stored import refusal
 from pipelines.errors import CheckError
-from pipelines.stages import Progress
+from pipelines.forecast import results, stages
+from pipelines.forecast.setup import Setup
+from pipelines.stages import Progress, Tables
+from pipelines.study.keys import Study
 from pipelines.valuation.plan import Plan
 from warehouse.frames import frame
 from warehouse.home import Home, install
-from warehouse.tables.audit import PATH_ACCOUNTS, PATH_POINTS
+from warehouse.tables.audit import PATH_ACCOUNTS, PATH_COHORTS, PATH_METRICS, PATH_POINTS
+from warehouse.tables.projection import SERIES
 from warehouse.tables.spec import Table
+
+KEPT = "that path in the run's table paths"
 
 
 class ExplainedPath(NamedTuple):
-    accounts: pl.DataFrame
-    points: pl.DataFrame
+    tables: dict[Table, pl.DataFrame]  # the company's years, and then those of its parts
     proof: str
 
 
 def explain_path(home: Home, side: Side, path: int, progress: Progress) -> ExplainedPath:
     """Compute it, and store it once it has proved itself."""
     run, variant = side
-    if run.record["kind"] == "forecast":
-        cause = (
-            "only a valuation's paths can be explained by model point. A forecast keeps each year's accounts "
-            "of its first output.paths paths in the table paths, and its cohorts in the table cohorts"
-        )
-        raise refusal(run, cause)
-    if path >= (count := side.table("recipe")["paths"][0]):
-        raise refusal(run, f"it has the paths 0 to {count - 1}, and no path {path}")
     with restored(home, run) as study_file:
-        calculation = from_tables(study_file.variants[variant], variant, ingested(run, variant), progress)
+        study = study_file.variants[variant]
+        is_forecast = study.kind == "forecast"
+        count = whole_blocks(study.scenarios.paths) if is_forecast else side.table("recipe")["paths"][0]
+        if path >= count:
+            raise refusal(run, f"it has the paths 0 to {count - 1}, and no path {path}")
+        calculation = from_tables(study, variant, ingested(run, variant), progress)
         calculation.advance("scenarios").require()
-        plan = Plan(calculation.study(variant), calculation.results[variant], progress)
-        # The valuer adds the going concern's acquisition costs.
-        company = plan.valuer.on_first(1).appraise(plan.company)[0].company
-        explanation = explain(company, plan.valuer.recipe, path)
-        proof = _prove(side, path, plan, explanation)
+        project = _forecast if is_forecast else _valuation
+        tables, proof = project(
+            side, path, calculation.study(variant), calculation.results[variant], progress
+        )
+
+    tables = {table: _as_stored(table, rows, side, path) for table, rows in tables.items()}
+    # By the variant's number: its name is the user's text.
+    _store(home, explanations(home, run) / f"{side.table('variants')['position'][0]}-{path}", tables)
+    return ExplainedPath(tables, proof)
+
+
+def _valuation(side: Side, path: int, study: Study, tables: Tables, progress: Progress) -> ExplainedPath:
+    """Proved against the path's own rows if the run kept them; otherwise against the mean it went into."""
+    plan = Plan(study, tables, progress)
+    # The valuer adds the going concern's acquisition costs.
+    company = plan.valuer.on_first(1).appraise(plan.company)[0].company
+    explanation = explain(company, plan.valuer.recipe, path)
+    stored = side.table("paths").filter(path=path)
+    if stored.height:
+        again = pl.DataFrame(explanation.metrics, nan_to_null=True).with_columns(stored["year"])
+        proof = _prove(side, path, stored, again, ("year",), KEPT)
+    else:
+        bel = plan.valuer.appraise(plan.company)[0].bel
+        stored = side.table("revaluations").filter(case="base", measure="bel").select("replicate", "value")
+        what = f"the run's best estimate of replicate {path % REPLICATES} and the others, valued again"
+        proof = _prove(side, path, stored, stored.with_columns(value=pl.Series(bel)), ("replicate",), what)
 
     ids = plan.insurer.points["id"]
     years = np.arange(len(explanation.points))
@@ -63,27 +88,34 @@ def explain_path(home: Home, side: Side, path: int, progress: Progress) -> Expla
         )
         for year, values in enumerate(explanation.points)
     )
-    tables = {
-        table: _as_stored(table, rows, side, path)
-        for table, rows in ((PATH_ACCOUNTS, accounts), (PATH_POINTS, points))
-    }
-    # By the variant's number: its name is the user's text.
-    _store(home, explanations(home, run) / f"{side.table('variants')['position'][0]}-{path}", tables)
-    return ExplainedPath(tables[PATH_ACCOUNTS], tables[PATH_POINTS], proof)
+    return ExplainedPath({PATH_ACCOUNTS: accounts, PATH_POINTS: points}, proof)
 
 
-def _prove(side: Side, path: int, plan: Plan, explanation: Explanation) -> str:
-    """Against the path's own rows if the run kept them; otherwise against the mean that it went into."""
-    stored = side.table("paths").filter(path=path)
-    if stored.height:
-        again = pl.DataFrame(explanation.metrics, nan_to_null=True).with_columns(stored["year"])
-        stored, key, what = stored.select(again.columns), "year", "that path in the run's table paths"
-    else:
-        bel = plan.valuer.appraise(plan.company)[0].bel
-        stored = side.table("revaluations").filter(case="base", measure="bel").select("replicate", "value")
-        again, key = stored.with_columns(value=pl.Series(bel)), "replicate"
-        what = f"the run's best estimate of replicate {path % REPLICATES} and the others, valued again"
-    if differences := list(differing(stored, again, (key,))):
+def _forecast(side: Side, path: int, study: Study, tables: Tables, progress: Progress) -> ExplainedPath:
+    """If the run did not keep the path, the whole forecast is made again, and keeps it."""
+    stored, what = side.table("paths").filter(path=path), KEPT
+    if not stored.height:
+        output = study.output.model_copy(update={"paths": path + 1})
+        whole = stages.project(study.model_copy(update={"output": output}), tables, progress)
+        _prove(side, path, side.table("series"), whole.get("series", pl.DataFrame()), SERIES.key, "")
+        stored, what = whole["paths"].filter(path=path), "that path in a new forecast with the run's series"
+
+    setup, keys = Setup(study, tables), study.scenarios
+    gaps = side.table("figures").filter(figure="valuation_gap")["value"]
+    insurer = setup.carrying(gaps[0]) if len(gaps) and setup.carries_gap else setup.insurer
+    alone = path_alone(
+        insurer, setup.economy, path, seed=keys.seed, sampling=keys.sampling, fire_sales=setup.fire_sales
+    )
+    metrics = results.paths(alone).drop("path")
+    proof = _prove(side, path, stored, metrics, ("year",), what)
+    return ExplainedPath({PATH_METRICS: metrics, PATH_COHORTS: results.cohorts(setup, alone)}, proof)
+
+
+def _prove(
+    side: Side, path: int, stored: pl.DataFrame, again: pl.DataFrame, key: tuple[str, ...], what: str
+) -> str:
+    stored = stored.select(again.columns or stored.columns)
+    if differences := list(differing(stored, again, key)):
         opening = (
             f"Path {path} is not as in run {side.run.run_id}, and was not stored; `zillmer verify` says more:"
         )
@@ -92,9 +124,9 @@ def _prove(side: Side, path: int, plan: Plan, explanation: Explanation) -> str:
 
 
 def _as_stored(table: Table, rows: pl.DataFrame, side: Side, path: int) -> pl.DataFrame:
-    schema = frame(table.columns).schema
+    empty = frame(table.columns)
     named = rows.with_columns(run_id=pl.lit(side.run.run_id), variant=pl.lit(side.variant), path=path)
-    return named.select(schema.names()).cast(schema)
+    return pl.concat([empty, named], how="diagonal_relaxed").cast(empty.schema)
 
 
 def _store(home: Home, target: Path, tables: dict[Table, pl.DataFrame]) -> None:

@@ -1,6 +1,7 @@
 """The reporting templates, the tree behind each figure, and what is done with a run after it has ended."""
 
-from warehouse.tables.projection import POLICY_COUNT, YEAR
+from warehouse.tables.forecast import COHORTS
+from warehouse.tables.projection import PATHS, POLICY_COUNT, YEAR
 from warehouse.tables.provenance import HASH
 from warehouse.tables.solvency import FIGURE_UNIT
 from warehouse.tables.spec import RUN_ID, VARIANT, Column, Table, View, amount, number, rate, text, whole
@@ -125,8 +126,8 @@ POLICY_BALANCES = (
 
 PATH_ACCOUNTS = Table(
     "path_accounts",
-    "The accounts of each path that `zillmer explain` was asked for. Its guaranteed_interest includes "
-    "the change in the Zinszusatzreserve.",
+    "The accounts of each path of a valuation that `zillmer explain` was asked for. Its "
+    "guaranteed_interest includes the change in the Zinszusatzreserve.",
     (
         *(RUN_ID, VARIANT, PATH, YEAR),
         number("deflator", "Today's value of 1 paid in that year on that path."),
@@ -167,4 +168,20 @@ PATH_POINTS = Table(
     ),
     scope="home",
     files="explanations/*/*/path_points.parquet",
+)
+
+PATH_METRICS = Table(
+    "path_metrics",
+    "Each path of a forecast that `zillmer explain` was asked for, with the columns of the table paths.",
+    PATHS.stored_columns,
+    scope="home",
+    files="explanations/*/*/path_metrics.parquet",
+)
+
+PATH_COHORTS = Table(
+    "path_cohorts",
+    "The same paths by cohort. The table cohorts has the means of these over all paths.",
+    (RUN_ID, VARIANT, PATH, *COHORTS.columns),
+    scope="home",
+    files="explanations/*/*/path_cohorts.parquet",
 )

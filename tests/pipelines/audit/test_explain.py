@@ -20,7 +20,8 @@ from warehouse.tables.audit import POLICY_BALANCES, POLICY_FLOWS
 def test_a_path_equals_the_run_and_its_points_add_up(home, study, path, more):
     settings = ["kind=best_estimate", "scenarios.paths=128", "output.paths=64", *more]
     run = run_study(study, settings, ["base"], home)
-    accounts, points, proof = explain_path(home, Side(run, "base"), path, no_progress)
+    tables, proof = explain_path(home, Side(run, "base"), path, no_progress)
+    accounts, points = tables.values()
     assert proof.endswith("table paths, to the bit.")
     stored = run.table("paths").filter(path=path)
     for name in ("assets_mv", "free_rfb", "raw_surplus", "shareholder_flow", "policies"):
@@ -78,3 +79,30 @@ def test_a_path_that_is_not_the_runs_is_refused(zillmer, home, stored, rewrite):
         result = zillmer("explain", "latest", path)
         assert (result.returncode, named in result.stderr) == (3, True)
     assert not (home.root / "explanations").exists()
+
+
+@pytest.mark.parametrize("outlook", ["trend", "risk_neutral"])
+def test_a_forecasts_path_equals_the_run(zillmer, home, rewrite, outlook):
+    """With random deaths, and the gap to the full valuation carried."""
+    settings = ["scenarios.paths=64", "forecast.years=4", "forecast.mortality.model=lee_carter"]
+    settings += [f"forecast.participation.outlook={outlook}", "forecast.participation.inner_paths=4"]
+    few, many = (
+        run_study("demo-forecast", [*settings, f"output.paths={kept}"], ["base"], home) for kept in (2, 64)
+    )
+    stored = many.table("paths").filter(path=45).drop("run_id")
+    for run, against in ((many, "table paths"), (few, "the run's series")):
+        tables, proof = explain_path(home, Side(run, "base"), 45, no_progress)
+        metrics, cohorts = tables.values()
+        assert proof.endswith(f"{against}, to the bit.")
+        assert metrics.drop("run_id").equals(stored)
+    if outlook == "risk_neutral":
+        return  # its cohorts are means over all sets of inner paths
+    sums = cohorts.group_by("year").agg(pl.col("policies", "account").sum()).sort("year")
+    assert_allclose(sums.drop("year"), stored.select("policies", "accounts"), rtol=1e-12)
+
+    assert "Own funds" in zillmer("explain", many.run_id, 0).stdout
+    query = "SELECT DISTINCT path FROM path_metrics JOIN path_cohorts USING (run_id, path) ORDER BY path"
+    assert zillmer("sql", query, "--format", "csv").stdout.split() == ["path", "0", "45"]
+    rewrite(few, "series", pl.col("mean") + 1)
+    result = zillmer("explain", few.run_id, 3)
+    assert (result.returncode, "mean at metric" in result.stderr) == (3, True)

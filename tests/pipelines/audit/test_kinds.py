@@ -35,7 +35,7 @@ def test_a_forecast(zillmer, home):
     assert "where it moved most" in zillmer("diff", first.run_id, "latest").stdout
     for arguments, message in (
         (["export", "latest"], "its kind is forecast"),
-        (["explain", "latest", 0], "only a valuation's paths"),
+        (["explain", "latest", 64], "the paths 0 to 63"),
         (["diff", first.run_id, "latest", "--steps"], "compare without --steps"),
     ):
         result = zillmer(*arguments)
