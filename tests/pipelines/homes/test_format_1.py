@@ -1,7 +1,7 @@
-"""A home folder as the first release left it, which every later version must open. Never make it again.
+"""A home folder as the first release left it, which every later version must open.
 
 It has a synthetic forecast, a solvency run that is filed and has a path explained, a failed run, a market
-series, a registered study and an analyst's table. It was made in /srv/example, so it has also been moved.
+series, a registered study and an analyst's table. It was made elsewhere, so it has also been moved.
 """
 
 import json
