@@ -127,6 +127,16 @@ def test_a_download_that_was_saved_again_gives_the_same_series(clean, saved):
     assert series(saved).equals(series(clean))
 
 
+def test_a_broken_formula_in_a_series_is_not_a_missing_value(tmp_path):
+    def saved(error):
+        rows = [["date", "rate (%)"], ["2024-01-02", ("=A1", error)], ["2024-01-03", 2.5]]
+        return inputs.workbook(tmp_path, data=rows)
+
+    with pytest.raises(InputError, match=r"row 4, .* '#DIV/0!' is not a number"):
+        series(saved("#DIV/0!"))
+    assert series(saved("#N/A"))["value"].to_list() == [0.025]
+
+
 def test_serial_numbers_in_a_download_are_named_as_such():
     with pytest.raises(InputError, match="serial number"):
         series(FRED.replace("2024-01-02", "45293"))

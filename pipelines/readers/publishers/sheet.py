@@ -5,7 +5,7 @@ import io
 import re
 from calendar import monthrange
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import fastexcel
@@ -19,7 +19,7 @@ from pipelines.readers.table import dates, numbers
 from pipelines.readers.table.grid import check_size
 from pipelines.readers.table.parquet import parquet_grid
 from pipelines.readers.table.text import SEPARATORS
-from pipelines.readers.table.workbook import DAMAGE, check_sheet_sizes
+from pipelines.readers.table.workbook import DAMAGE, broken_cells, check_sheet_sizes
 
 MISSING = ("", ".", "..", "...", "-", "x", "/", "na", "n/a", "#n/a", "nan", "null", "nd")
 
@@ -117,8 +117,8 @@ class Sheet:
 def sheets(source: Source, hints: Hints) -> Iterator[Sheet]:
     """One for text or Parquet, and one for each sheet of a workbook."""
     if source.data.startswith(b"PK\x03\x04"):
-        book = open_workbook(source)
-        yield from (workbook_sheet(source, hints, book, name) for name in book.sheet_names)
+        book, broken = open_workbook(source), broken_cells(source)
+        yield from (workbook_sheet(source, hints, book, name, broken.get(name)) for name in book.sheet_names)
     elif source.data.startswith(b"PAR1"):
         yield _sheet(source, hints, list(enumerate(parquet_grid(source).cells.rows())), decimal="point")
     else:
@@ -133,12 +133,19 @@ def open_workbook(source: Source) -> fastexcel.ExcelReader:
         raise source.refusal("this is not an xlsx workbook; if it is a zip archive, unpack it") from None
 
 
-def workbook_sheet(source: Source, hints: Hints, book: fastexcel.ExcelReader, name: str) -> Sheet:
+def workbook_sheet(
+    source: Source,
+    hints: Hints,
+    book: fastexcel.ExcelReader,
+    name: str,
+    broken: Mapping[tuple[int, int], str] | None = None,
+) -> Sheet:
+    """`broken` names the errors of formulas, which would otherwise pass for missing values."""
     try:
-        texts, values = (
-            book.load_sheet(name, header_row=None, skip_rows=0, dtypes=dtype).to_polars().rows()
-            for dtype in ("string", "float")
-        )
+        loaded = [
+            book.load_sheet(name, header_row=None, skip_rows=0, dtypes=dtype) for dtype in ("string", "float")
+        ]
+        texts, values = (sheet.to_polars().rows() for sheet in loaded)
     except DAMAGE:
         raise source.refusal(f"the sheet {name} is damaged") from None
     # As text, fractions lose digits.
@@ -149,6 +156,10 @@ def workbook_sheet(source: Source, hints: Hints, book: fastexcel.ExcelReader, na
         ]
         for pair in zip(texts, values, strict=True)
     ]
+    positions = {column.absolute_index: at for at, column in enumerate(loaded[0].selected_columns)}
+    for (row, column), error in (broken or {}).items():
+        if 0 <= row < len(rows) and column in positions:
+            rows[row][positions[column]] = error
     return _sheet(source, hints, list(enumerate(rows, start=1)), name, "point")
 
 

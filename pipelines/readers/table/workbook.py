@@ -31,7 +31,9 @@ DAMAGE = (
     ValueError,
 )
 # fastexcel reads these two as empty, which would let a default stand in for a broken formula.
-ERROR_CELL = re.compile(rb' t="e"[^>]*>')
+ERROR_CELL = re.compile(
+    rb' t="e"[^>]*>(?:(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>(?P<shown>#[!-;=-~]{1,20})</v>)?'
+)
 UNCALCULATED_CELL = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 # The place of a filled cell beyond Z99999, and a row number that no sheet has. Cells may come in any order.
 FAR_CELL = re.compile(rb'<c\s[^>]*?\br="(?![A-Z]\d{1,5}")([^"]*)"[^>]*(?<!/)>')
@@ -50,10 +52,15 @@ def check_unpacked_size(source: Source) -> None:
 
 def check_sheet_sizes(source: Source) -> None:
     """For readers that load sheets themselves. One stray cell far away would make a sheet fill the memory."""
+    broken_cells(source)
+
+
+def broken_cells(source: Source) -> dict[str, dict[tuple[int, int], str]]:
+    """By sheet, the cells that `_inspect` finds."""
     check_unpacked_size(source)
     with suppress(*DAMAGE):  # which the reader reports in its own words
-        for _, xml in _sheets(source):
-            _inspect(source, xml)
+        return {name: _inspect(source, xml) for name, xml in _sheets(source)}
+    return {}
 
 
 def workbook_grid(source: Source, table: Table, layout: Layout) -> Grid:
@@ -89,12 +96,12 @@ def _inspect(source: Source, xml: bytes) -> dict[tuple[int, int], str]:
     """Refuse a sheet too large to load. Return its broken cells by row and column, both from 0."""
     check_size(source, *_extent(source, xml))
     broken = {}
-    for pattern, text in ((UNCALCULATED_CELL, "#UNCALCULATED"), (ERROR_CELL, "#ERROR")):
+    for pattern, text in ((UNCALCULATED_CELL, b"#UNCALCULATED"), (ERROR_CELL, b"#ERROR")):
         for match in pattern.finditer(xml):
             start = xml.rfind(b"<c ", 0, match.start())
             empty_text = b't="str"' in xml[start : match.start()]
             if not empty_text and (place := _cell_before(xml, match.start())):
-                broken[place] = text
+                broken[place] = (match.groupdict().get("shown") or text).decode()
     return broken
 
 
