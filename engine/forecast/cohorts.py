@@ -18,8 +18,9 @@ class Cohort:
     matures: int  # the last year in which it can be surrendered
     terms: Records  # [year from 0 to its last] of TERMS
     reacts: bool = True  # to interest rates; otherwise it lapses by the table
-    policies: float = 0.0  # these three are for one in force
+    policies: float = 0.0  # these four are for one in force
     account: float = 0.0  # per policy
+    terminal_bonus: float = 0.0  # the part of that which is not guaranteed
     guarantee: float = 0.0
     annuitises: bool = False  # its terms go on after maturity, for the annuities bought then
     past_premiums: float | None = None  # per policy, up to year 0; by default the account stands for them
@@ -89,7 +90,7 @@ def lay_out(cohorts: Sequence[Cohort], participation: float) -> tuple[Records, R
         row[: len(cohort.terms)] = cohort.terms
         for name in ("sold", "matures", "saving_ends", "ends", "reacts", "policies", "account", "guarantee"):
             record[name] = getattr(cohort, name)
-        record["payoff"] = np.nan
+        record["terminal_bonus"], record["payoff"] = cohort.terminal_bonus, np.nan
         record["held_value"] = cohort.account  # until the first valuation
         record["crediting_rate"] = max(cohort.guarantee, participation)
         record["expected_surrender"] = row["lapse"][max(cohort.sold, 0) + 1]

@@ -50,6 +50,7 @@ def group_into_cohorts(policies: Policies, conditions: Conditions, experience: E
                 reacts=product != TERM,
                 policies=totals["policies"][0],
                 account=totals["account"][0] / totals["policies"][0],
+                terminal_bonus=np.average(policies.terminal_bonus[members], weights=policies.count[members]),
                 guarantee=guarantee,
             )
         )

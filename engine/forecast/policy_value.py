@@ -6,6 +6,7 @@ This is eq. 16 of Kubitza, Berdin and Gründl (2019), with premiums, deaths and 
 from engine.arrays import Floats, Record, Records
 from engine.compiler import LANES, compiled
 from engine.forecast.deaths import stressed_death
+from engine.forecast.investing import share_of
 from engine.forecast.policyholders import credited, surrender_value
 from engine.forecast.rules import Reserving, Surrender
 from engine.solvency.life_shocks import shocked_lapse
@@ -18,21 +19,21 @@ def project_account(
     terms: Records,
     outlook: Records,
     bonus: Floats,
+    without: float,
     cohort: Record,
     ahead: Records,
 ) -> None:
     """One policy's account in the years to come, as the mean over outlook[inner path, years ahead].
 
     Payments are linear in the account, so this mean is all that a valuation needs of the inner paths.
-    `bonus` is the mortality bonus. Here and below, terms[1] and ahead[1] are next year's.
+    `bonus` is the mortality bonus, and `without` comes off the account. Here and below, terms[1] and
+    ahead[1] are next year's.
     """
     paying, weight = 1.0 if rules.future_premiums else 0.0, 1 / len(outlook)
     for path in range(len(outlook)):
         for lane in range(LANES):
-            cohort.inner_account[lane], cohort.inner_guarantee[lane] = (
-                cohort.account[lane],
-                cohort.guarantee[lane],
-            )
+            cohort.inner_account[lane] = cohort.account[lane] - without
+            cohort.inner_guarantee[lane] = cohort.guarantee[lane]
         for years in range(1, len(terms)):
             year, expected = ahead[years], outlook[path, years]
             saving, deposit = paying * terms[years].saving, paying * terms[years].deposit
@@ -85,10 +86,10 @@ def discount_payments(
 
 
 @compiled
-def open_accounts(rules: Reserving, terms: Records, cohort: Record, ahead: Records) -> None:
+def open_accounts(rules: Reserving, terms: Records, without: float, cohort: Record, ahead: Records) -> None:
     """The account at the start of each year, and of the year after the last, from the one before."""
     for lane in range(LANES):
-        ahead[1].account[lane] = cohort.account[lane]
+        ahead[1].account[lane] = cohort.account[lane] - without
     for years in range(1, len(terms)):
         year, following = ahead[years], ahead[years + 1]
         kept, deposit = terms[years].kept, terms[years].deposit if rules.future_premiums else 0.0
@@ -97,21 +98,32 @@ def open_accounts(rules: Reserving, terms: Records, cohort: Record, ahead: Recor
 
 
 @compiled
-def value_if_held(rules: Reserving, terms: Records, discount: Floats, cohort: Record, ahead: Records) -> None:
+def value_if_held(
+    rules: Reserving, terms: Records, discount: Floats, first: bool, cohort: Record, ahead: Records
+) -> None:
     """What the account is worth from each year on, for a market-adjusted surrender value.
 
-    The margins in future premiums are left out, or leavers would pay for them without any move in rates.
+    Leavers should bear moves in markets, and not the insurer's margins. So future premiums are left out,
+    and what a unit of account falls short by at the policy's `first` valuation is made good ever after.
     """
-    later, paying = cohort.annuity_value, 1.0 if rules.future_premiums else 0.0
+    paying, end = 1.0 if rules.future_premiums else 0.0, ahead[len(terms)]
+    for lane in range(LANES):
+        end.held[lane] = share_of(cohort.annuity_value[lane], end.account[lane])
     for years in range(len(terms) - 1, 0, -1):
-        year, drawn, kept = ahead[years], terms[years].drawn, terms[years].kept
-        saving, deposit = paying * terms[years].saving, paying * terms[years].deposit
+        year, later, drawn, kept = ahead[years], ahead[years + 1], terms[years].drawn, terms[years].kept
+        saving = paying * terms[years].saving
         for lane in range(LANES):
-            staying = year.staying[lane]
-            at_start = year.discount[lane] * (drawn * year.account[lane] - saving)
-            at_end = discount[years, lane] * ((1 - staying * kept) * year.grown[lane] - staying * deposit)
-            year.held[lane] = at_start + at_end + staying * later[lane]
-        later = year.held
+            invested, left = (1 - drawn) * year.account[lane] + saving, year.staying[lane] * kept
+            growth = year.grown[lane] / invested if invested > 0 else 1 + cohort.guarantee[lane]
+            at_end = (1 - left) * discount[years, lane] + left * later.held[lane]
+            year.held[lane] = drawn * year.discount[lane] + (1 - drawn) * growth * at_end
+    if first:
+        for lane in range(LANES):
+            cohort.first_worth[lane] = min(ahead[1].held[lane], 1.0)
+    for years in range(1, len(terms)):
+        year = ahead[years]
+        for lane in range(LANES):
+            year.held[lane] *= share_of(year.account[lane], cohort.first_worth[lane])
 
 
 @compiled

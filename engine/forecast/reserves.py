@@ -51,7 +51,7 @@ def reserve_in_books(
             top_up_annuities(rules.annuity_loading, ahead[: cohort.ends - year + 1], cohort, sheet)
         elif rules.interest_reserve:
             covered = terms[index, year : min(cohort.saving_ends, year + TOP_UP_YEARS) + 1]
-            project_account(rules, 1.0, covered, work.no_bonuses, no_bonus, cohort, ahead)
+            project_account(rules, 1.0, covered, work.no_bonuses, no_bonus, 0.0, cohort, ahead)
             _reserve_for_interest(covered, cohort, ahead, sheet)
 
 
@@ -86,10 +86,11 @@ def value_liabilities(
             if wait and case in (BEST_ESTIMATE, GUARANTEED):
                 outlook = work.outlook if case == BEST_ESTIMATE else work.no_bonuses
                 bonus = mortality_bonus if case == BEST_ESTIMATE else no_bonus
-                project_account(rules, share, terms, outlook, bonus, cohort, ahead)
+                at_risk = cohort.terminal_bonus if case == GUARANTEED and open_years > 0 else 0.0
+                project_account(rules, share, terms, outlook, bonus, at_risk, cohort, ahead)
                 if not year and len(outlook) > 1:
                     pool_lanes(cohort, ahead[1 : wait + 1])
-                open_accounts(rules, terms, cohort, ahead)
+                open_accounts(rules, terms, at_risk, cohort, ahead)
                 if annuitises:
                     account, later = ahead[wait + 1].account, ahead[wait : len(whole)]
                     buy_annuity(rules.annuity_loading, account, cohort.final_guarantee, later, cohort.annuity)
@@ -97,8 +98,9 @@ def value_liabilities(
                 discount_payments(rules, stress, terms, work.discount[stress.curve], ahead)
                 if annuitises:
                     value_annuity(rules, stress, whole, wait, work.discount[stress.curve], ahead, cohort)
-                if surrender.market_adjusted:
-                    value_if_held(rules, terms, work.discount[stress.curve], cohort, ahead)
+                if surrender.market_adjusted and wait:
+                    first = case == BEST_ESTIMATE and year == max(cohort.sold, 0)
+                    value_if_held(rules, terms, work.discount[stress.curve], first, cohort, ahead)
             value_with_surrenders(from_table, surrender, stress, terms, open_years, cohort, ahead)
             if case == BEST_ESTIMATE:
                 _add_best_estimate(ahead[1], cohort, sheet)

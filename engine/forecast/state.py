@@ -46,10 +46,11 @@ POSITION = _record(
 # life annuities: `annuity` is their amount, and until then the amount expected. Amounts are per policy.
 COHORT = _record(
     whole="sold matures saving_ends ends reacts",
+    real="terminal_bonus",
     by_path="""
         policies account guarantee crediting_rate surrender_rate expected_surrender
         surrenders best_estimate held_value surrender_return_market surrender_return_book
-        death_rate grown annuity payoff
+        death_rate grown annuity payoff first_worth
         value persistency annuity_value inner_account inner_guarantee final_guarantee
     """,  # the last line is that of the valuation under way
 )

@@ -164,7 +164,7 @@ class SurrenderTerms(Section):
     penalty: Annotated[float, Field(ge=0, lt=1)] = 0.0
     """Share of the account that the insurer keeps."""
     value: Literal["guaranteed", "market_adjusted"] = "guaranteed"
-    """Market-adjusted pays no more than the policy is worth if held to its end."""
+    """Market-adjusted pays no more than the account is worth if held to its end, counting only falls since the valuation date or the sale."""
     suspend_from: Annotated[int, Field(ge=1, le=100)] | None = None
     """Suspend surrenders from this year."""
     suspend_above: Share | None = None

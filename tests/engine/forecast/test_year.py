@@ -173,14 +173,16 @@ def test_dividends_stop_at_the_first_limit():
 
 
 def test_market_adjusted_values_take_the_cost_out_of_a_run():
-    def paths(surrender):
-        rules = {"surrender": surrender, "dividends": NO_DIVIDENDS}
-        return run(insurer(rules), economy(0.06, noise=0)).paths
-
-    guaranteed, adjusted = paths(RUN), paths(RUN._replace(market_adjusted=True))
-    assert adjusted["surrender_rate"][0, 3] < guaranteed["surrender_rate"][0, 3] / 2
-    assert adjusted["own_funds"][0, 3] > guaranteed["own_funds"][0, 3]
-    assert adjusted["scr_lapse"][0, 2] < guaranteed["scr_lapse"][0, 2] / 10
+    guaranteed, adjusted = (
+        run(insurer({"surrender": surrender, "dividends": NO_DIVIDENDS}), economy(0.06, noise=0))
+        for surrender in (RUN, RUN._replace(market_adjusted=True))
+    )
+    left = adjusted.cohorts["surrender_rate"][3], guaranteed.cohorts["surrender_rate"][3]
+    sold_today, sold_after_the_rise = 11, 13
+    assert left[0][sold_today] < left[1][sold_today] / 2
+    assert left[0][sold_after_the_rise] == pytest.approx(left[1][sold_after_the_rise], abs=0.01)
+    assert adjusted.paths["own_funds"][0, 3] > guaranteed.paths["own_funds"][0, 3]
+    assert adjusted.paths["scr_lapse"][0, 2] < guaranteed.paths["scr_lapse"][0, 2] / 10
 
 
 @pytest.mark.parametrize("start", [{"suspend_from": 3}, {"suspend_above": 0.2}])
