@@ -50,7 +50,7 @@ def compare(study_file: StudyFile, results: Results) -> dict[str, pl.DataFrame]:
                     each.value,
                     each.independent,
                     ours,
-                    each.tolerance,
+                    each.allowed,
                     each.status(ours),
                     each.basis,
                 )

@@ -12,7 +12,7 @@ import numpy as np
 from engine.forecast.curves import next_regulator_rate
 from engine.forecast.rules import MEMORY, Sales, plain
 from pipelines.replication.published import Published
-from pipelines.replication.readers import Contrast, Reader, above, course, figure, median
+from pipelines.replication.readers import Reader, above, course, figure, median
 from pipelines.stages import Tables
 from pipelines.study.load import load_study
 
@@ -181,12 +181,4 @@ def _policyholders() -> Iterator[Published]:
             yield Published(label, f"{name}_{kind}", None, 0.03, "independent", first, independent=reached)
     for name in ENVIRONMENTS:
         label = "Certainty equivalent in year 40 is above a fixed one's"
-        yield Contrast(
-            label,
-            f"{name}_temporary",
-            1,
-            None,
-            "independent",
-            lambda a, b: last(a) > last(b),
-            f"{name}_fixed",
-        )
+        yield above(label, f"{name}_temporary", f"{name}_fixed", last, found=name in ("rising", "u_shaped"))

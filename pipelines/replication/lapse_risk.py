@@ -1,6 +1,6 @@
 """Berdin, Gründl and Kubitza (2017). It publishes charts, so most figures here are its statements: 1 is true.
 
-A statement has no tolerance if an independent implementation did not find it either.
+A statement that we do not find must be one that an independent implementation did not find either.
 """
 
 from collections.abc import Callable, Iterator
@@ -40,8 +40,9 @@ def _levels() -> Iterator[Published]:
     ):
         ours = median("surrender_rate", 1)
         yield Published("Lapse rate in year 1, %", variant, value, 0.03, basis, ours, independent=reached)  # type: ignore[arg-type]
+    ours = median("return_on_assets", 1)
     yield Published(
-        "Return on assets in year 1, %", "sharp", -4.5, None, "independent", median("return_on_assets", 1)
+        "Return on assets in year 1, %", "sharp", -4.5, None, "independent", ours, independent=-6.6
     )
 
 
@@ -58,7 +59,7 @@ def _compares(
     def holds(own: Tables, other: Tables) -> float:
         return sign * (course(own, metric)[year] - course(other, metric)[year]) > 0
 
-    return Contrast(statement, variant, 1, 0 if found else None, "independent", holds, versus)
+    return Contrast(statement, variant, 1, 0, "independent", holds, versus, float(found))
 
 
 def _statements() -> Iterator[Published]:

@@ -38,8 +38,8 @@ FIRE_SALES = (
 )
 
 
-# For figures that the independent implementation misses too: its value, and the tolerance set around that.
-INDEPENDENT = {
+# For figures that the independent implementation misses too: its value, and any tolerance set around that.
+INDEPENDENT: dict[tuple[str, str], tuple[float, float | None]] = {
     ("gradual", "Opening: surrender rate, year 1"): (2.96, 0.03),
     ("gradual", "Opening: book capital ratio"): (17.25, 1),
     ("gradual", "Opening: unrealised gains"): (18.6, 1),
@@ -61,6 +61,13 @@ INDEPENDENT = {
     ("gradual", "Table 4: cost over equity"): (0.20, 0.20 / 2),
     ("sharp", "Table 4: cost, lower quartile"): (2.35, 0.3 * 2.35),
     ("sharp", "Cost if sold at once"): (12.4, 0.3 * 12.4),
+    ("gradual_no_run", "Book capital ratio, year 10"): (3, None),
+    ("gradual", "Run: first year of a gain, 11 for none"): (7, None),
+    ("sharp", "Run: first year of a gain, 11 for none"): (4, None),
+    ("gradual", "Run: largest effect on the book ratio"): (14, None),
+    ("sharp", "Run: largest effect on the book ratio"): (19, None),
+    ("gradual", "Run: dividends lost"): (41, None),
+    ("sharp", "Run: dividends lost"): (61, None),
 }
 
 

@@ -149,7 +149,7 @@ def _scenarios() -> Iterator[Published]:
         yield InRange.of(label, ONE, 120, (115, 125), median("solvency_ratio", year), basis="near_fitted")
     yield InRange.of("Late return on equity", ONE, 7, (5, 7.5), _late_return)
     yield InRange.of(
-        "Paths below 100% in 2025, very few in the paper", ONE, None, (10, 25), _below_scr, found=False
+        "Paths below 100% in 2025, very few in the paper", ONE, None, (10, 25), _below_scr, independent=17
     )
     yield InRange.of(
         "Lowest median solvency", TWO, None, (85, 102), lambda t: 100 * course(t, "solvency_ratio").min()
@@ -189,9 +189,10 @@ def _specifications() -> Iterator[Published]:
         )
 
     label, random, fixed = "Random annuitisation's effect on", "scenario1_spec3", "scenario1_spec2"
+    # The independent implementation finds under 0.1 points for both.
     yield Contrast(
-        f"{label} the return on equity in 2016", random, -1, None, "independent", first_year, fixed
+        f"{label} the return on equity in 2016", random, -1, 0.1, "independent", first_year, fixed, 0
     )
-    yield Published(f"{label} the late return", random, -1, None, "independent", _late_return, fixed)
+    yield Published(f"{label} the late return", random, -1, 0.1, "independent", _late_return, fixed, 0)
     label = "The longevity shock's effect on the late return, over scenario 2's"
     yield _ShockOverRates.of(label, "scenario1_spec4", None, (0, 0.5), _late_return, versus=ONE)

@@ -26,10 +26,12 @@ class Contrast(Published):
 
 @dataclass(frozen=True)
 class InRange(Published):
-    """A figure that should lie in a range, which its label states. Unless `found`, the paper's does not."""
+    """A figure that should lie in a range, which its label states.
+
+    With an `independent` value the range is around that one, and the paper's statement lies outside it.
+    """
 
     limits: tuple[float, float] = (0.0, 0.0)
-    found: bool = True
 
     @classmethod
     def of(
@@ -42,18 +44,16 @@ class InRange(Published):
         *,
         versus: str | None = None,
         basis: Basis = "independent",
-        found: bool = True,
+        independent: float | None = None,
     ) -> Self:
         low, high = limits
         wanted = f"{low:g} to {high:g}" if np.isfinite(low) else f"at most {high:g}"
-        return cls(
-            f"{label} ({wanted})", variant, value, None, basis, ours, versus, limits=limits, found=found
-        )
+        return cls(f"{label} ({wanted})", variant, value, None, basis, ours, versus, independent, limits)
 
     def status(self, ours: float) -> str:
         if not self.limits[0] <= ours <= self.limits[1]:
             return "fails"
-        return "holds" if self.found else "not_reproduced"
+        return "holds" if self.independent is None else "not_reproduced"
 
 
 def above(statement: str, variant: str, versus: str, read: Reader, *, found: bool = True) -> Published:

@@ -7,6 +7,7 @@ kin.
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import polars as pl
@@ -49,10 +50,22 @@ TABLE_8 = (
     (-0.79, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0),
 )
 
+# What the independent implementation reached where it misses the paper too. It left out driver C at the
+# lower rates, so those four misses alone have nothing to be held to.
+INDEPENDENT = {
+    ("driver_c", "T10 lapse_mass cost of capital"): 143,
+    ("driver_c", "T10 lapse_up cost of capital"): 68,
+    ("driver_c", "T10 lapse_down cost of capital"): 52,
+    ("driver_c", "T10 lapse cost of capital"): 143,  # the largest of the three
+    ("surplus_funds_revalued", "T13 lapse_mass surplus funds"): 118,
+    ("surplus_funds_full", "T13 lapse_mass surplus funds"): -147,
+}
+
 
 def published() -> Iterator[Published]:
     for table in (_table_3, _table_7, _table_8, _table_9, _tables_10_and_11, _table_12, _table_13):
-        yield from table()
+        for each in table():
+            yield replace(each, independent=INDEPENDENT.get((each.variant, each.figure)))
 
 
 def _figure(name: str, tables: Tables) -> float:

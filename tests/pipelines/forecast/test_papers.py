@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from pipelines.graph.calculation import calculate
-from pipelines.replication import compare
+from pipelines.replication import compare, papers
 from pipelines.replication.published import Published
+from pipelines.replication.readers import InRange
 from pipelines.study.load import load_study
 
 # Variant and figure; then what the independent implementation reached, and the tolerance set around that.
@@ -122,6 +123,21 @@ def test_the_nested_papers_agree_with_an_independent_implementation(study, varia
 )
 def test_a_figure_must_be_near_the_paper_or_the_independent_value(value, ours, status):
     assert Published("", "", value, 0.1, "independent", len, independent=2.0).status(ours) == status
+
+
+@pytest.mark.parametrize(("ours", "status"), [(1.2, "holds"), (1.5, "fails"), (1.8, "not_reproduced")])
+def test_without_a_tolerance_a_quarter_of_the_gap_is_allowed(ours, status):
+    assert Published("", "", 1.0, None, "independent", len, independent=2.0).status(ours) == status
+
+
+def test_only_the_figures_that_no_one_else_computed_cannot_fail():
+    unchecked = {
+        (study, each.variant)
+        for study, paper in papers().items()
+        for each in paper.published()
+        if each.allowed is None and not isinstance(each, InRange)
+    }
+    assert unchecked == {("surrender-risk-2018", "low_rates_driver_c")}
 
 
 @pytest.mark.parametrize("study", ["liquidity-risk-2019", "lapse-risk-2017"])
