@@ -102,6 +102,9 @@ def figures(setup: Setup, result: Forecast, valuation_bel: Floats | None) -> pl.
     rows = [(name, value, 0.0) for name, value in opening.items()]
     for figure, metric in AT_HORIZON.items():
         rows.append((figure, result.series[metric].mean[-1], result.series[metric].std_error[-1]))
+    new = payoffs(setup, result).filter(sold=1, risk_aversion=setup.keys.risk_aversions[0])
+    for equivalent, error in new.select("certainty_equivalent", "std_error").iter_rows():
+        rows.append(("policyholder_return", equivalent - 1, error))
     if valuation_bel is not None:
         value, error = float(valuation_bel.mean()), float(standard_error(valuation_bel))
         rows += [("valuation_bel", value, error), ("valuation_gap", setup.valuation_gap(value), error)]

@@ -23,7 +23,7 @@ OPENING = {
     "assets_mv": "Assets at market value",
     "bel": "Best estimate",
     "valuation_bel": "  by the full valuation",
-    "valuation_gap": "  the forecast's own, less that",
+    "valuation_gap": "  the simpler method alone, less that",
     "risk_margin": "Risk margin",
     "own_funds": "Own funds",
     "scr": "SCR",
@@ -35,6 +35,7 @@ OUTCOMES = {
     "assets_sold": "Assets sold",
     "fire_sale_cost": "Fire sale cost",
     "dividends": "Dividends",
+    "policyholder_return": "New policy's return",
     "shareholder_return": "Total return",
 }
 RATIOS = (
@@ -43,6 +44,7 @@ RATIOS = (
     "scr_breach_probability",
     "assets_sold",
     "shareholder_return",
+    "policyholder_return",
 )
 
 

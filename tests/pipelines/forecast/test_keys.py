@@ -90,10 +90,10 @@ def test_a_variant_extends_one_above_it(tmp_path):
 
 
 def test_a_lee_carter_fit_feeds_the_forecast(home, zillmer, shared_data):
-    """The default keys are such a fit, rounded."""
+    """The default keys are such a fit, rounded. A fit runs to the valuation date, and theirs ends in 2013."""
     assert zillmer("ingest", *map(str, (shared_data / "hmd").glob("DEUTW.*"))).returncode == 0
     data = 'calibration.mortality={ population = "West Germany", last_age = 105 }'
-    settings = [data, "scenarios.paths=32", "forecast.years=1"]
+    settings = [data, "valuation_date=2013-12-31", "scenarios.paths=32", "forecast.years=1"]
     study_file = load_study(LONGEVITY, settings, ["base"])
     tables = calculate(study_file)["base"]
     fitted = calibrated(study_file.variants["base"], tables["fitted_keys"]).forecast.mortality

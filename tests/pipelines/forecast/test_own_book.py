@@ -1,6 +1,7 @@
 """A user's policy and asset tables as a forecast."""
 
 import json
+import re
 
 import numpy as np
 import polars as pl
@@ -96,6 +97,51 @@ def test_a_market_adjustment_does_not_charge_leavers_for_future_margins(tmp_path
     assert adjusted == guaranteed
 
 
+def test_a_market_adjustment_cuts_payouts_only_after_a_rise_in_rates(tmp_path):
+    """Without a guarantee, the shareholders' margin alone makes the account worth less than its amount."""
+    young = books.write(tmp_path / "young", [books.policy(start=2022, technical_rate=0.0)])
+
+    def paid_share(change):
+        settings = ("forecast.years=2", f"forecast.rates={{model='forward', change={change}, volatility=0}}")
+        guaranteed, adjusted = (
+            course(forecast(young, *settings, f"forecast.surrender.value={value}"), "surrender_payments")[1:]
+            for value in ("guaranteed", "market_adjusted")
+        )
+        return adjusted / guaranteed
+
+    assert paid_share(0.0) == pytest.approx(1, abs=0.005)
+    assert paid_share(0.03)[1] < 0.97
+
+
+def test_terminal_bonuses_are_expected_but_not_guaranteed(tmp_path):
+    def opening(name, **bonuses):
+        book = books.write(tmp_path / name, [books.policy(**bonuses)], books.assets(2e7))
+        return books.figures(forecast(book, "forecast.years=1", "balance_sheet.free_rfb=0"))
+
+    none, terminal = opening("none"), opening("terminal", terminal_bonus=900)
+    declared = opening("declared", bonus_reserve=1200)
+    assert terminal["be_guaranteed"] == pytest.approx(none["be_guaranteed"])
+    assert terminal["bel"] == pytest.approx(declared["bel"])
+    assert declared["be_guaranteed"] > terminal["be_guaranteed"]
+
+
+def test_dividends_leave_what_the_interest_reserve_releases(tmp_path):
+    book = books.write(tmp_path / "old", [books.policy(technical_rate=0.0325)], books.assets(4e7))
+    dividends = "forecast.dividends={solvency_floor=0, from_free_cash=false}"
+    settings = (
+        "forecast.participation={smoothing_years=1, technical_share=0}",
+        "interest_reserve.enabled=true",
+    )
+    tables = forecast(book, dividends, *settings, "forecast.years=1", "forecast.rates.volatility=0")
+    before, after = (tables["paths"].filter(path=0, year=year).row(0, named=True) for year in (0, 1))
+    released = before["interest_reserve"] - after["interest_reserve"]
+    assert min(released, after["dividend"]) > 0
+    kept = (
+        after["book_equity"] - before["book_equity"] - after["realised_gains"]
+    )  # trades follow the dividend
+    assert kept == pytest.approx(released)
+
+
 def test_term_insurance_has_no_surrender_value(tmp_path):
     term = books.write(tmp_path / "term", [point for point in books.MIXED if point["product"] == "term"])
     tables = forecast(term, "forecast.new_business.count=0")
@@ -122,6 +168,8 @@ def test_all_mechanisms_together_roll_forward(book):
     annuitised = tables["cohorts"].filter(pl.col("year") > pl.col("matures"), pl.col("policies") > 0)
     assert set(annuitised["product"]) == {"savings", "endowment", "annuity"}
     assert tables["cohorts"].filter(sold=1)["guarantee"].n_unique() > 1
+    first = tables["payoffs"].filter(sold=1, risk_aversion=3)["certainty_equivalent"].item()
+    assert books.figures(tables)["policyholder_return"] == pytest.approx(first - 1)
 
 
 def test_it_opens_with_the_books_own_balance_sheet(book):
@@ -215,6 +263,7 @@ def test_the_demo_from_the_command_line(zillmer):
     assert result.returncode == 0, result.stderr
     assert "by the full valuation" in result.stdout
     assert "rising: medians in year" in result.stdout
+    assert re.search(r"^temporary_guarantee .*( +-?[\d.]+%){4}$", result.stdout, re.MULTILINE)  # both returns
     query = "select variant, p50 from latest_series where metric = 'rate_10y' and year = 10"
     rates = {
         row["variant"]: row["p50"] for row in json.loads(zillmer("sql", query, "--format", "json").stdout)
@@ -224,6 +273,10 @@ def test_the_demo_from_the_command_line(zillmer):
     )
     checks = zillmer("sql", "select distinct check_name from checks where passed").stdout
     assert all(f"{name}_roll_forward" in checks for name in ("cash", "book", "market"))
+    query = (
+        "select count(*) as n from checks where variant = 'temporary_guarantee' and check_name like '%roll%'"
+    )
+    assert json.loads(zillmer("sql", query, "--format", "json").stdout) == [{"n": 3}]
 
 
 def test_a_failed_roll_forward_stops_the_run(zillmer, monkeypatch):
