@@ -11,6 +11,7 @@ import polars as pl
 from engine.assets.holdings import Holdings, Kind
 from engine.life.mortality import LifeTable
 from engine.life.policies import ANNUITY, PRODUCTS, Policies
+from engine.life.surrender import SurrenderRule
 from engine.life.tariff import Conditions, Tariff
 from engine.market.curve import Curve
 from engine.valuation import reference_rates
@@ -65,9 +66,12 @@ class Insurer:
         }
         rules = Rules.of(
             **shares | study.management.model_dump(exclude_none=True),
-            reference_term=lapse.reference_term,
+            surrender_rule=SurrenderRule[lapse.dynamic.upper()],
+            reference_term=watched_term(study, self.tables),
             tolerance=lapse.tolerance,
             sensitivity=lapse.sensitivity if lapse.dynamic == "band" else 0,
+            probit=dict(lapse.probit),
+            log_log=dict(lapse.log_log),
             instant_mass_lapse=lapse.mass == "immediate",
             interest_reserve=study.interest_reserve.enabled,
             swap_spread=study.curve.cra - va,
@@ -205,6 +209,13 @@ def horizon(tables: Tables) -> int:
     return int(
         _with_cover(tables["policies"], tables).select((pl.col("cover") - pl.col("elapsed")).max()).item()
     )
+
+
+def watched_term(study: Study, tables: Tables) -> int:
+    """The longest spot rate that the surrender rule looks at."""
+    if study.lapse.dynamic == "probit":
+        return max(1, tables["policies"].select((pl.col("term") - pl.col("elapsed")).max()).item())
+    return 10 if study.lapse.dynamic == "log_log" else study.lapse.reference_term
 
 
 def statutory_reserves(study: Study, tables: Tables) -> float:

@@ -13,8 +13,7 @@ from scipy.special import xlogy
 from engine.arrays import Floats
 from engine.calibration.fit import CalibrationError, Fit, estimates
 from engine.compiler import compiled
-from engine.life.lapse import band_multiplier
-from engine.life.surrender import LogLog, Probit, log_log_rate, log_value_ratio, probit_rate
+from engine.life.surrender import LogLog, Probit, band_multiplier, log_log_rate, log_value_ratio, probit_rate
 
 FEWEST_SURRENDERS = 100
 # The band's edge makes a kink in the likelihood, so the search starts from several.

@@ -7,9 +7,8 @@ import numpy as np
 from engine.arrays import Floats, Record, Records
 from engine.compiler import LANES, compiled, inlined
 from engine.forecast.investing import share_of
-from engine.forecast.rules import ExpectedSurrender, Sales, Surrender, SurrenderRule
-from engine.life.lapse import band_multiplier
-from engine.life.surrender import log_log_rate, log_value_ratio, probit_rate
+from engine.forecast.rules import ExpectedSurrender, Sales, Surrender
+from engine.life.surrender import SurrenderRule, band_multiplier, log_log_rate, log_value_ratio, probit_rate
 
 
 @compiled

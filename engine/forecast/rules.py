@@ -4,19 +4,12 @@ import math
 from enum import IntEnum
 from typing import Any, NamedTuple
 
-from engine.life.surrender import LogLog, Probit
+from engine.life.surrender import LogLog, Probit, SurrenderRule
 from engine.solvency.interest import InterestShocks
 from engine.solvency.regimes import Regime
 
 # Years in the moving average of the 10-year rate, and in the fit of the participation trend.
 MEMORY = 10
-
-
-class SurrenderRule(IntEnum):
-    NONE = 0  # the table's rates
-    BAND = 1
-    LOG_LOG = 2
-    PROBIT = 3
 
 
 class ExpectedSurrender(IntEnum):

@@ -1,9 +1,17 @@
-"""Surrender rules that give a rate outright, from the policy's age and what it earns against the market."""
+"""How surrender reacts to interest rates. The band scales the table's rate; the other rules replace it."""
 
 import math
+from enum import IntEnum
 from typing import NamedTuple
 
 from engine.compiler import compiled
+
+
+class SurrenderRule(IntEnum):
+    NONE = 0  # the table's rates
+    BAND = 1
+    LOG_LOG = 2
+    PROBIT = 3
 
 
 class Probit(NamedTuple):
@@ -22,6 +30,16 @@ class LogLog(NamedTuple):
     deviation: float
     rate_gap: float  # on the guarantee less the 10-year rate, in percentage points
     age: float
+
+
+@compiled
+def band_multiplier(gap: float, tolerance: float, sensitivity: float) -> float:
+    """Factor on the surrender rate when the market rate is `gap` above the policy's yield.
+
+    Policyholders ignore a gap within the tolerance (Burkhart 2018, section 3.3).
+    """
+    excess = max(gap - tolerance, 0.0) + min(gap + tolerance, 0.0)
+    return max(1.0 + sensitivity * excess, 0.0)
 
 
 @compiled

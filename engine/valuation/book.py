@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.compiler import inlined
-from engine.life.policies import ANNUITY, Policies
+from engine.life.policies import ANNUITY, TERM, Policies
 from engine.life.tariff import Tariff, Terms
 
 # How far the Zinszusatzreserve looks ahead.
@@ -88,6 +88,10 @@ class Experience(NamedTuple):
     lapse_change: Floats  # [point]: lasting, and relative
     added_lapse: Floats  # [point]: on top of the first year's rate
     instant_lapse: Floats  # [point]: share that leaves before the first year starts
+    # For the surrender rules that replace the table
+    policy_age: Floats  # [point]: in the first year
+    saving_years: Floats  # [point]: left at its start; 0 for term insurance, which lapses by the table
+    lump_sum: Floats  # [point]: share that takes it at the end of deferment
     inflation: float  # already in the expenses
 
     @classmethod
@@ -95,8 +99,8 @@ class Experience(NamedTuple):
         years, rates = policies.policy_years, np.array(assumptions.lapse_rates, dtype=float)
         lapse = rates[np.minimum(years, len(rates) - 1)] * (years < policies.term)
         # Taking the lump sum is a surrender at the end of deferment.
-        choosing = (policies.product == ANNUITY) & (years == policies.term - 1)
-        lapse += choosing * assumptions.lump_sum_rate * (1 - lapse)
+        lump_sum = (policies.product == ANNUITY) * float(assumptions.lump_sum_rate)
+        lapse += (years == policies.term - 1) * lump_sum * (1 - lapse)
         horizon = int(policies.remaining.max())
         price_level = (1 + assumptions.inflation) ** np.arange(horizon + 1.0)
         return cls(
@@ -108,9 +112,42 @@ class Experience(NamedTuple):
             lapse_change=np.zeros_like(policies.count),
             added_lapse=np.zeros_like(policies.count),
             instant_lapse=np.zeros_like(policies.count),
+            policy_age=policies.elapsed.astype(float),
+            saving_years=np.where(policies.product == TERM, 0.0, policies.term - policies.elapsed),
+            lump_sum=lump_sum,
             inflation=float(assumptions.inflation),
         )
 
     def after(self, years: int) -> "Experience":
         by_year = ("death", "lapse", "per_policy", "per_claim", "acquisition")
-        return self._replace(**{name: getattr(self, name)[years:] for name in by_year})
+        older = self._replace(policy_age=self.policy_age + years, saving_years=self.saving_years - years)
+        return older._replace(**{name: getattr(self, name)[years:] for name in by_year})
+
+
+class Expected(NamedTuple):
+    """One point's experience in one year."""
+
+    death: float
+    lapse: float
+    lapse_change: float
+    added_lapse: float
+    per_policy: float
+    per_claim: float
+    policy_age: float
+    saving_years: float
+    lump_sum: float
+
+
+@inlined
+def expected_of(experience: Experience, year: int, point: int) -> Expected:
+    return Expected(
+        experience.death[year, point],
+        experience.lapse[year, point],
+        experience.lapse_change[point],
+        experience.added_lapse[point] if year == 0 else 0.0,
+        experience.per_policy[year, point],
+        experience.per_claim[year],
+        experience.policy_age[point] + year,
+        experience.saving_years[point] - year,
+        experience.lump_sum[point],
+    )

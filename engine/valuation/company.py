@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats, Records
+from engine.life.surrender import SurrenderRule
 from engine.market.curve import Curve
 from engine.market.scenarios import Scenarios
 from engine.valuation.book import Book, Experience
@@ -21,6 +22,7 @@ class CertainRun(NamedTuple):
 
     accounts: Records
     quotes: Records
+    spot: Floats
     values: Records
 
     def present_value(self, item: str) -> float:
@@ -57,8 +59,14 @@ class Company:
         """A field of the opening cohorts, by point."""
         return self.opening.cohorts[item][:, 0].copy()
 
+    @property
+    def view(self) -> tuple[Curve, int, int, int, bool]:
+        """Companies with one view of the scenarios can share their markets."""
+        whole_curve = self.rules.surrender_rule in (SurrenderRule.LOG_LOG, SurrenderRule.PROBIT)
+        return self.curve, self.book.horizon, self.maturities, self.rules.reference_term, whole_curve
+
     def markets(self, scenarios: Scenarios) -> Markets:
-        return quote(scenarios, self.curve, self.book.horizon, self.maturities, self.rules.reference_term)
+        return quote(scenarios, *self.view)
 
     def project(self, markets: Markets, values: Records) -> State:
         """Add the paths' present values to `values`, and return the state that the last block ends in."""
@@ -73,7 +81,7 @@ class Company:
     @cached_property
     def certain(self) -> CertainRun:
         state, markets, values = self._run_certain(self.book.horizon)
-        return CertainRun(state.years, markets.quotes[0], values)
+        return CertainRun(state.years, markets.quotes[0], markets.spot[0], values)
 
     def after(self, years: int) -> "Company":
         """Rolled forward through the certainty-equivalent scenario, and facing the forward curve."""
@@ -88,4 +96,4 @@ class Company:
         )
 
     def without_dynamic_lapse(self) -> "Company":
-        return replace(self, rules=self.rules._replace(sensitivity=0.0))
+        return replace(self, rules=self.rules.ignoring_rates())

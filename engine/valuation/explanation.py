@@ -11,6 +11,7 @@ from engine.valuation.book import Book, Experience
 from engine.valuation.company import Company
 from engine.valuation.history import metrics
 from engine.valuation.kernel import VALUE
+from engine.valuation.markets import Markets
 from engine.valuation.policy_year import run_policies
 from engine.valuation.rules import Rules
 from engine.valuation.state import ACCOUNT, EQUITY, PROPERTY, State
@@ -38,7 +39,7 @@ def explain(company: Company, recipe: Recipe, path: int) -> Explanation:
     bonds = [state.ladder["book_value"][0, lane]]
     # The kernel keeps only the latest state of the points, so it is stopped after each year in turn.
     for year in range(book.horizon):
-        flows = _flows(company, state, quotes, year, lane)
+        flows = _flows(company, state, markets, year, lane)
         state = company.project(markets, np.zeros(year + 1, VALUE))
         points.append(flows | _balances(book, state, year + 1, book.live[year], lane))
         bonds.append(state.ladder["book_value"][year + 1, lane])
@@ -69,12 +70,17 @@ def _balances(book: Book, state: State, year: int, points: int, lane: int) -> di
     }
 
 
-def _flows(company: Company, state: State, quotes: Records, year: int, lane: int) -> dict[str, Floats]:
+def _flows(company: Company, state: State, markets: Markets, year: int, lane: int) -> dict[str, Floats]:
     """`state` stands at the start of `year`."""
     book, cohorts, batches = company.book, state.cohorts.copy(), []
     # What the book bears of new business belongs to no point.
     experience = company.experience._replace(acquisition=np.zeros(book.horizon))
-    market = state.years[year], quotes[year], quotes[year + 1]
+    market = (
+        state.years[year],
+        markets.quotes[0, year],
+        markets.quotes[0, year + 1],
+        markets.spot[0, year + 1],
+    )
     for first in range(0, book.live[year], BATCH):
         accounts = np.zeros(min(BATCH, book.live[year] - first), ACCOUNT)
         _run_alone(year, first, book, experience, company.rules, cohorts, accounts, *market)
@@ -94,6 +100,7 @@ def _run_alone(
     last: Record,
     before: Record,
     market: Record,
+    spot: Floats,
 ) -> None:
     """Run the year for each point from `first` on, as a book of its own with its own row of `accounts`."""
     one, then = np.ones(1, np.int64), slice(year, year + 1)
@@ -112,6 +119,9 @@ def _run_alone(
             experience.lapse_change[own],
             experience.added_lapse[own] * (year == 0),
             experience.instant_lapse[own],
+            experience.policy_age[own] + year,
+            experience.saving_years[own] - year,
+            experience.lump_sum[own],
             experience.inflation,
         )
-        run_policies(0, alone, expected, rules, cohorts[own], last, accounts[place], before, market)
+        run_policies(0, alone, expected, rules, cohorts[own], last, accounts[place], before, market, spot)

@@ -96,6 +96,9 @@ class GoingConcern:
             lapse_change=extended(old.lapse_change, change),
             added_lapse=extended(old.added_lapse),
             instant_lapse=extended(old.instant_lapse),
+            policy_age=extended(old.policy_age, -np.arange(years, dtype=float)),
+            saving_years=extended(old.saving_years, np.arange(years, dtype=float) + term),
+            lump_sum=extended(old.lump_sum),
             inflation=old.inflation,
         )
         newcomers = np.zeros(years, COHORT)

@@ -6,14 +6,15 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.compiler import compiled
-from engine.valuation.book import Book, Experience, terms_of
+from engine.valuation.book import Book, Experience, expected_of, terms_of
 from engine.valuation.company import Company
-from engine.valuation.policy_year import expected_of, outcome
+from engine.valuation.lapse import banded_rate, modelled_rate, watched_term
+from engine.valuation.policy_year import outcome
 from engine.valuation.rules import Rules
 
 FLOWS = ("benefits", "expenses", "premiums", "refunds")
 BENEFITS, EXPENSES, PREMIUMS, REFUNDS = range(len(FLOWS))
-_NO_REACTION = Rules.of(**dict.fromkeys(Rules._fields, 0))
+_NO_REACTION = Rules.none()
 
 
 class Guarantees(NamedTuple):
@@ -34,7 +35,8 @@ class Guarantees(NamedTuple):
 def guarantees(company: Company) -> Guarantees:
     """With the certainty-equivalent scenario's surrenders, and the first year's terminal bonuses."""
     run = company.certain
-    rates = run.quotes["watched_rate"][1:, 0].copy(), run.accounts["declared_yield"][:-1, 0].copy()
+    yields = run.quotes["watched_rate"][1:], run.spot[1:], run.accounts["declared_yield"][:-1]
+    rates = (by_lane[..., 0].copy() for by_lane in yields)
     opening = (company.in_force(item) for item in ("count", "bonus_reserve", "terminal_bonus"))
     return _guarantees(company.book, company.experience, company.rules, company.prices, *opening, *rates)
 
@@ -50,7 +52,7 @@ def contractual_flows(
 ) -> Guarantees:
     """The same without a company, for policies that are not yet part of one."""
     opening, no_rates = (counts.copy(), bonus_reserves.copy(), np.zeros(len(counts))), np.zeros(book.horizon)
-    return _guarantees(book, experience, _NO_REACTION, prices, *opening, no_rates, no_rates)
+    return _guarantees(book, experience, _NO_REACTION, prices, *opening, no_rates, np.zeros((0, 0)), no_rates)
 
 
 def _guarantees(book: Book, experience: Experience, rules: Rules, *by_year_or_point: Floats) -> Guarantees:
@@ -71,6 +73,7 @@ def _run_off(
     bonus_reserves: Floats,
     terminal_bonuses: Floats,
     market_rates: Floats,
+    spot: Floats,
     declared: Floats,
 ) -> None:
     """`counts` and `bonus_reserves` are overwritten."""
@@ -81,7 +84,12 @@ def _run_off(
             terminal_bonus = terminal_bonuses[point] if year == 0 else 0.0
             leavers = counts[point] * experience.instant_lapse[point] if year == 0 else 0.0
             count = in_force[year, point] = counts[point] - leavers
-            each = outcome(terms, expected, rules, market_rates[year], declared[year], bonus_reserves[point])
+            term = watched_term(rules, expected)
+            if term:
+                lapse = modelled_rate(terms, expected, rules, spot[year, term - 1], declared[year])
+            else:
+                lapse = banded_rate(terms, expected, rules, market_rates[year], declared[year])
+            each = outcome(terms, expected, lapse, bonus_reserves[point])
 
             paid_at_once = terms.opening_surrender_value + bonus_reserves[point] + terminal_bonus
             opening = (

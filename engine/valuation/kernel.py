@@ -73,7 +73,8 @@ def project(
             before, market = markets.quotes[block, year], markets.quotes[block, end]
             winding_up = book.live[end] == 0
 
-            run_policies(year, book, experience, rules, cohorts, last, now, before, market)
+            spot = markets.spot[block, end]
+            run_policies(year, book, experience, rules, cohorts, last, now, before, market, spot)
             weigh_policies(end, book, cohorts, now, account_values)
             if rules.interest_reserve:
                 move_reference_rate(accounts, row, before, market, rules.swap_spread)

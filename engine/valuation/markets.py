@@ -21,12 +21,17 @@ class Markets(NamedTuple):
     quotes: Records  # [block, year]
     forward: Floats  # [year, maturity]: bond prices in the certainty-equivalent scenario
     bond: Floats  # [block, year, maturity, lane]: each path's factor on those
+    spot: Floats  # [block, year, maturity - 1, lane]: empty unless policyholders watch the whole curve
 
     def block(self, index: int) -> "Markets":
-        return Markets(self.quotes[index : index + 1], self.forward, self.bond[index : index + 1])
+        one = slice(index, index + 1)
+        return Markets(self.quotes[one], self.forward, self.bond[one], self.spot[one])
 
 
-def quote(scenarios: Scenarios, curve: Curve, horizon: int, maturities: int, watched_term: int) -> Markets:
+def quote(
+    scenarios: Scenarios, curve: Curve, horizon: int, maturities: int, watched_term: int, whole_curve: bool
+) -> Markets:
+    """With `whole_curve`, every spot rate up to the watched term is quoted."""
     blocks, years, terms, _ = scenarios.bond.shape
     if horizon >= years or maturities >= terms:
         raise ValueError(f"the scenarios must cover {horizon} years and maturities up to {maturities}")
@@ -45,7 +50,10 @@ def quote(scenarios: Scenarios, curve: Curve, horizon: int, maturities: int, wat
     for kind, factors in ((EQUITY, scenarios.equity), (PROPERTY, scenarios.property)):
         index = factors[:, : horizon + 1] / today
         quotes["growth"][:, 1:, kind] = index[:, 1:] / index[:, :-1]
-    return Markets(quotes, np.ascontiguousarray(forward), scenarios.bond)
+    spot = np.empty((blocks, horizon + 1, watched_term if whole_curve else 0, LANES))
+    for index in range(spot.shape[2]):
+        spot[:, :, index] = spot_rate(index + 1)
+    return Markets(quotes, np.ascontiguousarray(forward), scenarios.bond, spot)
 
 
 @lru_cache(maxsize=4)

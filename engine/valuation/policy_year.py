@@ -2,24 +2,15 @@
 
 from typing import NamedTuple
 
-from engine.arrays import Record, Records
+import numpy as np
+
+from engine.arrays import Floats, Record, Records
 from engine.compiler import LANES, compiled, inlined
-from engine.life.lapse import band_multiplier
 from engine.life.tariff import Terms
 from engine.solvency.life_shocks import shocked_lapse
-from engine.valuation.book import Book, Experience, terms_of
+from engine.valuation.book import Book, Expected, Experience, expected_of, terms_of
+from engine.valuation.lapse import banded_rate, modelled_rate, watched_term
 from engine.valuation.rules import Rules
-
-
-class Expected(NamedTuple):
-    """One point's experience in one year."""
-
-    death: float
-    lapse: float
-    lapse_change: float
-    added_lapse: float
-    per_policy: float
-    per_claim: float
 
 
 class Outcome(NamedTuple):
@@ -35,24 +26,8 @@ class Outcome(NamedTuple):
 
 
 @inlined
-def expected_of(experience: Experience, year: int, point: int) -> Expected:
-    return Expected(
-        experience.death[year, point],
-        experience.lapse[year, point],
-        experience.lapse_change[point],
-        experience.added_lapse[point] if year == 0 else 0.0,
-        experience.per_policy[year, point],
-        experience.per_claim[year],
-    )
-
-
-@inlined
-def outcome(
-    terms: Terms, expected: Expected, rules: Rules, market_rate: float, declared: float, bonus_reserve: float
-) -> Outcome:
+def outcome(terms: Terms, expected: Expected, lapse: float, bonus_reserve: float) -> Outcome:
     """Deaths and surrenders both apply to the opening count, and are paid at the end of the year."""
-    gap = market_rate - max(declared, terms.technical_rate)
-    lapse = expected.lapse * band_multiplier(gap, rules.tolerance, rules.sensitivity)
     surrenders = min(shocked_lapse(lapse, expected.lapse_change) + expected.added_lapse, 1 - expected.death)
     survivors = 1 - expected.death - surrenders
     stays = survivors * (1 - terms.matures)
@@ -101,15 +76,22 @@ def run_policies(
     now: Record,
     before: Record,
     market: Record,
+    spot: Floats,
 ) -> None:
+    lapse, declared = np.empty(LANES), last.declared_yield
     for point in range(book.live[year]):
         terms, expected = terms_of(book.table, year, point), expected_of(experience, year, point)
         savings, cohort = book.savings[year, point], cohorts[point]
+        term = watched_term(rules, expected)
+        if term:
+            for lane in range(LANES):
+                lapse[lane] = modelled_rate(terms, expected, rules, spot[term - 1, lane], declared[lane])
+        else:
+            for lane in range(LANES):
+                lapse[lane] = banded_rate(terms, expected, rules, market.watched_rate[lane], declared[lane])
         for lane in range(LANES):
             count, bonus_reserve = cohort.count[lane], cohort.bonus_reserve[lane]
-            each = outcome(
-                terms, expected, rules, market.watched_rate[lane], last.declared_yield[lane], bonus_reserve
-            )
+            each = outcome(terms, expected, lapse[lane], bonus_reserve)
             terminal_bonus = (1 - each.stays) * cohort.terminal_bonus[lane]
             account_value = count * (savings + bonus_reserve * (1 - terms.bonus_payout))
             at_risk = terms.death_benefit - terms.closing_reserve - (1 - terms.saving) * each.bonus_reserve

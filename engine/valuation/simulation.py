@@ -80,7 +80,7 @@ def _run_shard(companies: Sequence[Company], recipe: Recipe, trace: bool, blocks
     quoted: dict[object, Markets] = {}
     results = []
     for index, company in enumerate(companies):
-        key = company.curve, company.book.horizon, company.maturities, company.rules.reference_term
+        key = company.view
         if key not in quoted:
             quoted[key] = company.markets(scenarios)
         result = Simulation(np.zeros(company.book.horizon, VALUE), len(blocks))

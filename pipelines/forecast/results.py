@@ -9,7 +9,7 @@ import polars as pl
 from engine.arrays import Floats
 from engine.forecast.accounts import ROUNDING
 from engine.forecast.projection import Forecast, liability_duration
-from engine.forecast.rules import SurrenderRule
+from engine.life.surrender import SurrenderRule
 from engine.monte_carlo import standard_error
 from pipelines.forecast.setup import Setup
 from warehouse.frames import frame

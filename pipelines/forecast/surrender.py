@@ -7,8 +7,8 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.forecast.cohorts import Cohort
-from engine.forecast.rules import Surrender, SurrenderRule
-from engine.life.surrender import LogLog, Probit
+from engine.forecast.rules import Surrender
+from engine.life.surrender import LogLog, Probit, SurrenderRule
 from engine.life.surrender_calibration import Exposure, calibrate_log_log, calibrate_probit
 from engine.market.curve import Curve
 from pipelines.forecast.faults import blaming

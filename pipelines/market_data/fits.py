@@ -153,7 +153,8 @@ def _fit_surrender(findings: Findings, history: pl.DataFrame) -> None:
         findings.adopt(fit, {name: f"lapse.{name}" for name in fit.estimates if name not in rates}, evidence)
         return
     if rule == "probit":
-        fit = surrender.fit_probit(seen, payout=1 - study.forecast.surrender.penalty)
+        penalty = study.forecast.surrender.penalty if study.kind == "forecast" else 0.0
+        fit = surrender.fit_probit(seen, payout=1 - penalty)
     else:
         fit = surrender.fit_log_log(seen, study.lapse.log_log.deviation)
     findings.adopt(fit, {name: f"lapse.{rule}.{name}" for name in fit.estimates}, evidence)

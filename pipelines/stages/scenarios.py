@@ -11,7 +11,7 @@ import polars as pl
 from engine.market.hull_white import integral_variance
 from engine.market.martingale import MartingaleTests, martingale_tests
 from engine.market.scenarios import Market, Recipe, whole_blocks
-from pipelines.book import horizon
+from pipelines.book import horizon, watched_term
 from pipelines.errors import Fault, InputError
 from pipelines.forecast.stages import scenario_checks, valuation_to_compare
 from pipelines.market_data.scenario_sources import file_recipe, opening_check, swaption_tests
@@ -60,7 +60,7 @@ def recipe(tables: Tables) -> Recipe:
 
 def _from_study(study: Study, tables: Tables) -> Recipe:
     keys = study.scenarios
-    terms = [study.management.bond_term, study.lapse.reference_term, _REPORTED_MATURITY]
+    terms = [study.management.bond_term, watched_term(study, tables), _REPORTED_MATURITY]
     maturities = max(terms + tables["assets"]["years"].drop_nulls().to_list())
     years = horizon(tables)
     if study.inputs.scenarios:

@@ -118,9 +118,9 @@ class Lapse(Section):
     rates: Annotated[tuple[Share, ...], Field(min_length=1)] = (0.083, 0.073, 0.063, 0.053, 0.043, 0.033)
     """By policy year; the last one holds from there on."""
     dynamic: Literal["none", "band", "log_log", "probit"] = "band"
-    """How surrender reacts to the market rate less the policy's yield. The last two are for forecasts."""
+    """How surrender reacts to the market rate less the policy's yield. The last two replace `rates`, except for term insurance."""
     reference_term: Years = 5
-    """Maturity of the market rate that policyholders watch."""
+    """Band: maturity of the market rate that policyholders watch."""
     tolerance: Annotated[float, Field(ge=0, le=0.25)] = 0.015
     """Gap between that rate and the policy's yield that policyholders ignore."""
     sensitivity: Annotated[float, Field(ge=0, le=1000)] = 15.0

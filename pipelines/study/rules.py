@@ -17,8 +17,9 @@ def conflicts(study: Study) -> Iterator[Conflict]:
     yield from calibration_conflicts(study)
     if study.kind == "forecast":
         yield from forecast_conflicts(study)
-    elif study.lapse.dynamic in ("log_log", "probit"):
-        yield ("lapse.dynamic",), 'this rule is for forecasts; a valuation takes "band" or "none"'
+    elif (rule := study.lapse.dynamic) in ("log_log", "probit") and getattr(study.lapse, rule).calibrate_to:
+        cause = "only a forecast calibrates the rule; take the coefficients from its table `parameters`"
+        yield (f"lapse.{rule}.calibrate_to",), cause
     for key in ("sheets", "columns", "defaults", "values"):
         for role in getattr(study.files, key):
             if role not in Inputs.model_fields:

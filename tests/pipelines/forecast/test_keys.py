@@ -63,7 +63,7 @@ CONTRADICTION = "{factors=['rate','equity','property'], matrix=[[1],[0.9,1],[-0.
         (PAPER, "forecast.classes.gold.weight=0.1", "needs a kind and a weight"),
         (PAPER, "forecast.new_business.count=0", "give inputs.policies, or forecast.history.guarantees"),
         (PAPER, "inputs.policies=policies.csv", "inputs.mortality: this key is required"),
-        ("demo", "lapse.dynamic=probit", "this rule is for forecasts"),
+        ("demo", "lapse={dynamic='probit', probit={calibrate_to=0.03}}", "only a forecast calibrates"),
     ],
 )
 def test_bad_keys_are_refused_with_a_reason(study, setting, message):
