@@ -4,7 +4,7 @@ from functools import cache
 
 import polars as pl
 
-from pipelines.book import statutory_reserves
+from pipelines.book.insurer import statutory_reserves
 from pipelines.stages import calibration, ingest, projection, scenarios, solvency
 from pipelines.study.load import load_study
 from pipelines.valuation.plan import Plan

@@ -8,8 +8,8 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.compiler import LANES
-from engine.forecast.correlations import correlation_factor
 from engine.forecast.rates import RateModel, yield_loadings
+from engine.market.correlations import correlation_factor
 from engine.market.hull_white import duration
 from engine.market.sampling import SHOCKS, Sampling, draw_shocks
 from engine.market.sobol import sobol_normals

@@ -13,6 +13,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.compiler import LANES, compiled
+from engine.market.correlations import three_factors
 from engine.market.curve import Curve
 from engine.market.hull_white import duration, integral_shocks, integral_variance
 from engine.market.sampling import EQUITY, PROPERTY, RATE, WITHIN_YEAR, Sampling, draw_shocks
@@ -38,34 +39,12 @@ class Market:
     def __post_init__(self) -> None:
         if not all(0 <= value < math.inf for value in astuple(self)[:4]):
             raise ValueError("the speed and the volatilities must be finite and not negative")
-        if not all(-1 <= value <= 1 for value in astuple(self)[4:]):
-            raise ValueError("correlations must lie between -1 and 1")
-        equity, property_ = self.equity_rate_correlation, self.property_rate_correlation
-        centre, room = equity * property_, _rest(equity) * _rest(property_)
-        if abs(self.equity_property_correlation - centre) > room + 1e-12:
-            raise ValueError(
-                f"the correlations contradict each other: with {equity:g} between equity and the rate and "
-                f"{property_:g} between property and the rate, that between equity and property must "
-                f"lie from {centre - room:.6g} to {centre + room:.6g}, "
-                f"not at {self.equity_property_correlation:g}"
-            )
+        self.index_loadings()
 
     def index_loadings(self) -> Floats:
-        """[equity and property, Brownian motion]: volatilities times Cholesky's factor, singular or not."""
-        equity, property_ = self.equity_rate_correlation, self.property_rate_correlation
-        room = _rest(equity) * _rest(property_)
-        partial = (
-            min(max((self.equity_property_correlation - equity * property_) / room, -1), 1) if room else 0
-        )
-        rows = [
-            [equity, _rest(equity), 0.0],
-            [property_, _rest(property_) * partial, _rest(property_) * _rest(partial)],
-        ]
-        return np.array(rows) * [[self.equity_volatility], [self.property_volatility]]
-
-
-def _rest(correlation: float) -> float:
-    return math.sqrt(1 - correlation**2)
+        """[equity and property, Brownian motion]. A ValueError says why there are none."""
+        volatilities = [[self.equity_volatility], [self.property_volatility]]
+        return three_factors(*astuple(self)[4:])[1:] * volatilities
 
 
 @dataclass(frozen=True)
@@ -100,11 +79,6 @@ class Recipe:
     @property
     def blocks(self) -> int:
         return self.paths // LANES
-
-    def certainty_equivalent(self) -> "Recipe":
-        """One block of equal paths on which every asset earns the forward rate: all factors are 1."""
-        calm = replace(self.market, volatility=0.0, equity_volatility=0.0, property_volatility=0.0)
-        return replace(self, market=calm, paths=LANES, sampling="antithetic", given=None)
 
     def first(self, paths: int) -> "Recipe":
         """The first paths of this set, rounded up to whole blocks; all of them if it has no more."""

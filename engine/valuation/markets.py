@@ -51,8 +51,8 @@ def quote(
         index = factors[:, : horizon + 1] / today
         quotes["growth"][:, 1:, kind] = index[:, 1:] / index[:, :-1]
     spot = np.empty((blocks, horizon + 1, watched_term if whole_curve else 0, LANES))
-    for index in range(spot.shape[2]):
-        spot[:, :, index] = spot_rate(index + 1)
+    for row in range(spot.shape[2]):
+        spot[:, :, row] = spot_rate(row + 1)
     return Markets(quotes, np.ascontiguousarray(forward), scenarios.bond, spot)
 
 

@@ -11,9 +11,9 @@ from engine.forecast.economy import Index, Spread
 from engine.forecast.portfolio import AssetClass, Ladder, ladder_bought_at_par
 from engine.market.curve import Curve
 from engine.solvency import market_shocks as shocks
+from pipelines.book.holdings import holdings, symmetric_adjustment
 from pipelines.forecast.faults import blaming
 from pipelines.forecast.history import last_years, past_rates_10y
-from pipelines.holdings import holdings, symmetric_adjustment
 from pipelines.spelling import suggestion
 from pipelines.stages import Tables
 from pipelines.study.forecast_keys import ClassKeys

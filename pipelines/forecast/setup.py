@@ -17,7 +17,7 @@ from engine.forecast.rules import MEMORY
 from engine.life.policies import TERM
 from engine.solvency.interest import INTEREST_SHOCKS
 from engine.solvency.regimes import REGIMES
-from pipelines import book
+from pipelines.book.insurer import Insurer as PricedBook
 from pipelines.forecast import assets, lives, markets
 from pipelines.forecast.faults import blaming
 from pipelines.forecast.history import last_years, past_rates_10y, reference_rate
@@ -159,8 +159,8 @@ class Setup:
         )
 
     @cached_property
-    def _book(self) -> book.Insurer | None:
-        return book.Insurer(self.study, self.tables) if self.study.inputs.policies else None
+    def _book(self) -> PricedBook | None:
+        return PricedBook(self.study, self.tables) if self.study.inputs.policies else None
 
     def _as_new(self, cohort: Cohort) -> Cohort:
         """With the guarantee that new business has."""

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.arrays import Floats
+from engine.calibration.surrender_targets import Exposure, calibrate_log_log, calibrate_probit
 from engine.forecast.cohorts import Cohort
 from engine.forecast.rules import Surrender
 from engine.life.surrender import LogLog, Probit, SurrenderRule
-from engine.life.surrender_calibration import Exposure, calibrate_log_log, calibrate_probit
 from engine.market.curve import Curve
 from pipelines.forecast.faults import blaming
 from pipelines.study.keys import Study

@@ -16,7 +16,7 @@ log = logging.getLogger("zillmer")
 def repriced_assets(study: Study, assets: pl.DataFrame, quotes: pl.DataFrame) -> pl.DataFrame:
     """Bonds keep their spreads. Left at their old prices, they would not follow the liabilities."""
     # Imported late: holdings read their curves through the calibration stage, which uses this package.
-    from pipelines.holdings import holdings
+    from pipelines.book.holdings import holdings
 
     said = f"This is the book of {study.book_date}, held as it was, on the curve of {study.valuation_date}."
     is_priced = pl.col("years").is_not_null() & pl.col("market_value").is_not_null()

@@ -10,7 +10,7 @@ import polars as pl
 
 from engine.assets.holdings import Holdings
 from engine.solvency.ledger import Ledger
-from pipelines.holdings import without_issuer
+from pipelines.book.holdings import without_issuer
 from pipelines.study.keys import Study
 
 log = logging.getLogger("zillmer")

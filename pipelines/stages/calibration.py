@@ -65,7 +65,7 @@ def curve(tables: Tables, name: str) -> Curve:
 
 def _sensitivities(study: Study, tables: Tables, basic: Curve, notional: Curve) -> tuple[float, float]:
     # Imported late: the book reads its curves through this module.
-    from pipelines.book import spread_sensitivities
+    from pipelines.book.insurer import spread_sensitivities
 
     return spread_sensitivities(study, tables, basic, notional)
 

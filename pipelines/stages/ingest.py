@@ -6,12 +6,12 @@ from contextlib import contextmanager
 
 import polars as pl
 
-from pipelines.compression import compress
+from pipelines.book.compression import compress
+from pipelines.book.opening import check_opening
+from pipelines.book.proportions import check_proportions
 from pipelines.errors import Fault, InputError
 from pipelines.market_data.held_book import repriced_assets
 from pipelines.market_data.selection import Selection, uses_store
-from pipelines.opening import check_opening
-from pipelines.proportions import check_proportions
 from pipelines.readers.assets import ASSETS, asset_table, place_assets
 from pipelines.readers.calibration_data import LAPSE_HISTORY, SWAPTIONS, lapse_table, swaption_table
 from pipelines.readers.eiopa import is_workbook

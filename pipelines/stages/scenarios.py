@@ -11,7 +11,7 @@ import polars as pl
 from engine.market.hull_white import integral_variance
 from engine.market.martingale import MartingaleTests, martingale_tests
 from engine.market.scenarios import Market, Recipe, whole_blocks
-from pipelines.book import horizon, watched_term
+from pipelines.book.insurer import horizon, watched_term
 from pipelines.errors import Fault, InputError
 from pipelines.forecast.stages import scenario_checks, valuation_to_compare
 from pipelines.market_data.scenario_sources import file_recipe, opening_check, swaption_tests

@@ -5,7 +5,7 @@ import polars as pl
 from engine.solvency import jackknife
 from engine.solvency.ledger import Ledger
 from engine.solvency.regimes import REGIMES
-from pipelines.holdings import holdings, market_stresses, symmetric_adjustment
+from pipelines.book.holdings import holdings, market_stresses, symmetric_adjustment
 from pipelines.solvency import balance_sheet, charges, leaves, own_funds, requirements, review
 from pipelines.solvency.risk_margin import ProjectedScr
 from pipelines.stages import Progress, Tables

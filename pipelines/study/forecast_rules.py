@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from engine.forecast.correlations import correlation_factor
+from engine.market.correlations import correlation_factor
 from pipelines.study.calibration_rules import is_fitted
 from pipelines.study.keys import Study
 

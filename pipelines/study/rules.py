@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from engine.market.correlations import three_factors
 from pipelines.spelling import suggestion
 from pipelines.study.calibration_rules import calibration_conflicts, is_fitted
 from pipelines.study.forecast_rules import forecast_conflicts
@@ -46,13 +47,10 @@ def _market(study: Study) -> Iterator[Conflict]:
     if study.curve.va == "published" and (vasicek or not (inputs.curve or study.curve.source == "eiopa")):
         yield ("curve.va",), '"published" needs EIOPA\'s workbook as inputs.curve; or give the VA as a number'
 
-    rate_equity = scenarios.equity.rate_correlation
-    rate_property = scenarios.property.rate_correlation
-    equity_property = scenarios.property.equity_correlation
-    determinant = (1 - rate_equity**2) * (1 - rate_property**2) - (
-        equity_property - rate_equity * rate_property
-    ) ** 2
-    if determinant < -1e-12:
+    equity, property_ = scenarios.equity, scenarios.property
+    try:
+        three_factors(equity.rate_correlation, property_.rate_correlation, property_.equity_correlation)
+    except ValueError:
         keys = (
             "scenarios.equity.rate_correlation",
             "scenarios.property.rate_correlation",

@@ -10,7 +10,7 @@ from engine.valuation.company import Company
 from engine.valuation.guarantees import guarantees, stand_alone_guarantees
 from engine.valuation.life_risks import Exposure
 from engine.valuation.opening import interest_reserve_of
-from pipelines.book import Insurer
+from pipelines.book.insurer import Insurer
 from pipelines.valuation.groups import as_label, column, describe
 from pipelines.valuation.series import path_table, series_table
 

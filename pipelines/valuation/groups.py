@@ -3,7 +3,7 @@
 import polars as pl
 
 from engine.arrays import Ints
-from pipelines.book import Insurer
+from pipelines.book.insurer import Insurer
 
 
 def column(insurer: Insurer, name: str) -> pl.Series:

@@ -14,8 +14,8 @@ from engine.valuation.life_risks import Exposure
 from engine.valuation.markets import SWAP_TERM
 from engine.valuation.segmentation import Segmentation
 from engine.valuation.stresses import LIFE_RISKS
-from pipelines.book import Insurer
-from pipelines.holdings import holdings, market_stresses
+from pipelines.book.holdings import holdings, market_stresses
+from pipelines.book.insurer import Insurer
 from pipelines.stages import Progress, Tables
 from pipelines.stages.calibration import curve
 from pipelines.stages.scenarios import recipe

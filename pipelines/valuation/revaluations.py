@@ -11,7 +11,7 @@ from engine.valuation.appraisal import Appraisal
 from engine.valuation.future_charges import FutureCharges
 from engine.valuation.guarantees import guarantees
 from engine.valuation.stresses import LIFE_RISKS
-from pipelines.opening import book_equity
+from pipelines.book.opening import book_equity
 from pipelines.valuation.plan import Plan
 
 Measures = dict[str, Floats | float]

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from pipelines.book import statutory_reserves
+from pipelines.book.insurer import statutory_reserves
 from pipelines.study.load import bundled_studies
 from tests import books
 

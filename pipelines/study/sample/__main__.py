@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pipelines.book import statutory_reserves
+from pipelines.book.insurer import statutory_reserves
 from pipelines.stages import calibration, ingest
 from pipelines.study.load import BASE, BUNDLED, load_study
 from pipelines.study.sample import investments, lives

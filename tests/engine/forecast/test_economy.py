@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.forecast.correlations import correlation_factor
 from engine.forecast.economy import Economy, Index, Spread
 from engine.forecast.scenario_tests import score_scenarios
+from engine.market.correlations import correlation_factor
 from tests import forecasts
 
 BLOCKS = range(256)

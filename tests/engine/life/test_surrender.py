@@ -3,8 +3,8 @@ import pytest
 from scipy.integrate import quad
 from scipy.stats import norm
 
+from engine.calibration.surrender_targets import Exposure, calibrate_log_log, calibrate_probit
 from engine.life.surrender import LogLog, Probit, log_log_rate, log_value_ratio, probit_rate
-from engine.life.surrender_calibration import Exposure, calibrate_log_log, calibrate_probit
 
 LOG_LOG = LogLog(0.01, -0.8199, 0.5062, 0.3707, 0.1053)
 AGES = np.arange(30.0)

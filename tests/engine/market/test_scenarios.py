@@ -44,7 +44,8 @@ def bond_call(paths, year, term, strike):
 
 
 def test_zero_volatility_returns_a_steep_curve():
-    recipe = replace(RECIPE, horizon=122, maturities=100).certainty_equivalent()
+    calm = replace(MARKET, volatility=0.0, equity_volatility=0.0, property_volatility=0.0)
+    recipe = replace(RECIPE, market=calm, paths=32, horizon=122, maturities=100)
     assert all(np.all(factor == 1) for factor in generate(recipe, range(1)))
     paths = simulate(recipe)
     np.testing.assert_allclose(paths.spot_rates[5, 0], STEEP.spot_rates[:100], atol=1e-14)
@@ -129,8 +130,8 @@ def test_perfectly_correlated_indices_are_one_index():
 @pytest.mark.parametrize(
     ("make", "reason"),
     [
-        (lambda: Market(0.1, 0.01, 0.2, 0.1, 0.8, 0.8, -0.5), "from 0.28 to 1, not at -0.5"),
-        (lambda: replace(MARKET, equity_rate_correlation=1.1), "between -1 and 1"),
+        (lambda: Market(0.1, 0.01, 0.2, 0.1, 0.8, 0.8, -0.5), "contradict each other"),
+        (lambda: replace(MARKET, equity_rate_correlation=1.1), "should be from -1 to 1"),
         (lambda: replace(MARKET, speed=-0.1), "not negative"),
         (lambda: replace(MARKET, volatility=np.nan), "finite"),
         (lambda: replace(RECIPE, paths=100), "multiple of 32"),

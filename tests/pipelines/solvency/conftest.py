@@ -6,7 +6,7 @@ import pytest
 
 from engine.market.curve import MATURITIES
 from engine.solvency.risk_margin import LIFE_RISKS
-from pipelines.holdings import holdings, market_stresses
+from pipelines.book.holdings import holdings, market_stresses
 from pipelines.stages import solvency
 from pipelines.stages.calibration import curve
 from pipelines.study.keys import Study

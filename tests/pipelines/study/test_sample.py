@@ -5,8 +5,8 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from pipelines.book import statutory_reserves
-from pipelines.opening import book_equity
+from pipelines.book.insurer import statutory_reserves
+from pipelines.book.opening import book_equity
 from pipelines.stages import ingest
 from pipelines.study.load import BUNDLED, load_study
 from pipelines.study.sample.__main__ import draw

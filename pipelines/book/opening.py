@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from pipelines.book import Insurer
+from pipelines.book.insurer import Insurer
 from pipelines.errors import Fault, InputError
 from pipelines.readers.limits import LISTED_ROWS
 from pipelines.stages import Tables

@@ -8,9 +8,9 @@ import polars as pl
 from engine.arrays import Floats
 from engine.life.clustering import cluster
 from engine.valuation.guarantees import BENEFITS, contractual_flows
-from pipelines.book import Insurer, horizon
+from pipelines.book.insurer import Insurer, horizon
+from pipelines.book.opening import check_premiums
 from pipelines.errors import Fault, InputError
-from pipelines.opening import check_premiums
 from pipelines.readers import limits
 from pipelines.spelling import suggestion
 from pipelines.stages import Progress, Tables

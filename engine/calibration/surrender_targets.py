@@ -1,4 +1,4 @@
-"""The parameters of both surrender rules, each by the procedure of the paper that proposed it."""
+"""The surrender rules solved for target rates, each by the procedure of the paper that proposed it."""
 
 import math
 from itertools import pairwise

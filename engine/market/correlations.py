@@ -36,3 +36,13 @@ def correlation_factor(correlations: ArrayLike, names: Sequence[str] = ()) -> Fl
         if rest[0] > _ROUNDING:
             factor[row:, row] = rest / np.sqrt(rest[0])
     return factor
+
+
+def three_factors(equity_rate: float, property_rate: float, equity_property: float) -> Floats:
+    """The factor for the short rate, equity and property, in that order."""
+    matrix = [
+        [1, equity_rate, property_rate],
+        [equity_rate, 1, equity_property],
+        [property_rate, equity_property, 1],
+    ]
+    return correlation_factor(matrix, ("the rate", "equity", "property"))

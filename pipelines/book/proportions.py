@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.book import statutory_reserves
+from pipelines.book.insurer import statutory_reserves
 from pipelines.errors import Fault, InputError
 from pipelines.stages import Tables
 from pipelines.study.keys import Study

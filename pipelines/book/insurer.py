@@ -21,8 +21,8 @@ from engine.valuation.going_concern import GoingConcern
 from engine.valuation.opening import Past, open_assets, open_liabilities
 from engine.valuation.rules import Rules
 from engine.valuation.state import State
+from pipelines.book.holdings import holdings
 from pipelines.errors import Fault, InputError
-from pipelines.holdings import holdings
 from pipelines.stages import Tables
 from pipelines.study.keys import Study
 
