@@ -6,11 +6,16 @@ Where a function takes `ahead`, that holds the deaths expected, and ahead[1] is 
 import numpy as np
 
 from engine.arrays import Floats, Record, Records
-from engine.compiler import LANES, compiled
+from engine.compiler import LANES, compiled, inlined
 from engine.forecast.deaths import stressed_death
 from engine.forecast.policyholders import credited
-from engine.forecast.rules import Reserving
+from engine.forecast.rules import Participation, Reserving
 from engine.valuation.book import TOP_UP_YEARS
+
+
+@inlined
+def _discounted_survival(loading: float, death: float, rate: float) -> float:
+    return (1 - (1 - loading) * death) / (1 + rate)
 
 
 @compiled
@@ -21,7 +26,7 @@ def annuity_prices(loading: float, early: Floats, late: Floats, ahead: Records) 
         year = ahead[years]
         for lane in range(LANES):
             rate = early[lane] if years <= TOP_UP_YEARS else late[lane]
-            weight[lane] *= (1 - (1 - loading) * year.death[lane]) / (1 + rate)
+            weight[lane] *= _discounted_survival(loading, year.death[lane], rate)
             price[lane] += weight[lane]
     return price
 
@@ -64,6 +69,37 @@ def top_up_annuities(loading: float, ahead: Records, cohort: Record, sheet: Reco
 
 
 @compiled
+def project_annuity(
+    rules: Reserving,
+    sharing: Participation,
+    outlook: Records,
+    wait: int,
+    guarantee: Floats,
+    ahead: Records,
+    cohort: Record,
+) -> None:
+    """Set `grown` to what a survivor gets in each year after `wait`, as the mean over the inner paths.
+
+    The profit that the loading is expected to yield counts as if it went to these annuitants alone.
+    """
+    loading, share, price, weight = rules.annuity_loading, sharing.share, np.zeros(LANES), 1 / len(outlook)
+    for years in range(len(ahead) - 1, wait, -1):
+        year = ahead[years]
+        for lane in range(LANES):
+            year.grown[lane] = cohort.annuity[lane]
+        if not rules.annuity_bonuses:
+            continue
+        for lane in range(LANES):
+            price[lane] = (1 + price[lane]) * _discounted_survival(loading, year.death[lane], guarantee[lane])
+        for path in range(len(outlook)):
+            expected = outlook[path, years]
+            for lane in range(LANES):
+                bonus = sharing.mortality_share * loading * year.death[lane]
+                rate = credited(guarantee[lane], expected.participation[lane], bonus, share)
+                year.grown[lane] += weight * cohort.annuity[lane] * price[lane] * (rate - guarantee[lane])
+
+
+@compiled
 def value_annuity(
     rules: Reserving,
     stress: Record,
@@ -73,7 +109,7 @@ def value_annuity(
     ahead: Records,
     cohort: Record,
 ) -> None:
-    """Today's value for one who is an annuitant in `wait` years, without bonuses. ahead[1] is next year."""
+    """Today's value for one who is an annuitant in `wait` years. ahead[1] is next year."""
     cost_level = stress.expense_factor * (1 + stress.expense_inflation) ** wait * rules.future_premiums
     for lane in range(LANES):
         cohort.annuity_value[lane], cohort.persistency[lane] = 0.0, 1.0
@@ -83,7 +119,7 @@ def value_annuity(
         for lane in range(LANES):
             alive = cohort.persistency[lane]
             surviving = alive * (1 - stressed_death(year.death[lane], factor, catastrophe))
-            paid = surviving * cohort.annuity[lane] * discount[years, lane]
+            paid = surviving * year.grown[lane] * discount[years, lane]
             cohort.annuity_value[lane] += alive * cost * discount[years - 1, lane] + paid
             cohort.persistency[lane] = surviving
         cost_level *= 1 + stress.expense_inflation

@@ -89,12 +89,13 @@ def _free_equity(sheet: Record, lane: int) -> float:
 
 
 @compiled
-def _dividend_limit(rules: Dividends, last: Record, sheet: Record, lane: int) -> float:
+def _dividend_limit(rules: Dividends, first: Record, last: Record, sheet: Record, lane: int) -> float:
+    """Profits and losses are carried forward, so that the opening book equity stays in the insurer."""
     limit = rules.cap * max(last.own_funds[lane], 0.0) if rules.cap < np.inf else np.inf
     if rules.from_free_cash:
         limit = min(limit, sheet.free_cash_flow[lane])
     if rules.from_book_profit:
-        limit = min(limit, _free_equity(sheet, lane) - max(_free_equity(last, lane), 0.0))
+        limit = min(limit, _free_equity(sheet, lane) - max(_free_equity(first, lane), 0.0))
     return limit
 
 
@@ -106,6 +107,7 @@ def settle_dividend(
     classes: Records,
     positions: Records,
     losses: Floats,
+    first: Record,
     last: Record,
     sheet: Record,
 ) -> None:
@@ -125,7 +127,7 @@ def settle_dividend(
         for lane in range(LANES):
             room = sheet.own_funds[lane] - _CLEARANCE * rules.solvency_floor * sheet.scr[lane]
             most = sheet.dividend[lane] if attempt >= _FREE_ROUNDS else sheet.assets_mv[lane]
-            allowed[lane] = max(min(room, most, _dividend_limit(rules, last, sheet, lane)), 0.0)
+            allowed[lane] = max(min(room, most, _dividend_limit(rules, first, last, sheet, lane)), 0.0)
             settled &= abs(allowed[lane] - sheet.dividend[lane]) <= _PRECISION * total[lane]
         if settled:
             return

@@ -4,7 +4,6 @@ import math
 
 from engine.arrays import Floats, Record, Records
 from engine.compiler import LANES, compiled, inlined
-from engine.forecast.investing import share_of
 
 # Above this mean, the Cornish-Fisher expansion stands in for Poisson's law. Their distribution functions
 # then differ by less than 0.0001.
@@ -71,9 +70,9 @@ def count_deaths(terms: Record, normals: Floats, cohort: Record, sheet: Record) 
         change = terms.sensitivity * sheet.mortality_index[lane] + sheet.mortality_noise[lane]
         cohort.death_rate[lane] = _death_rate(terms.force, change)
     for lane in range(len(normals)):
-        lives = cohort.policies[lane]
+        lives = max(cohort.policies[lane], 1.0)  # a fraction of a life would die too seldom
         dying = poisson_quantile(lives * cohort.death_rate[lane], normals[lane])
-        cohort.death_rate[lane] = min(share_of(dying, lives), 1.0)
+        cohort.death_rate[lane] = min(dying / lives, 1.0)
 
 
 @compiled

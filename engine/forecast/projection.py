@@ -84,11 +84,12 @@ class Kernel:
         self._cohorts, terms = cohorts.lay_out(insurer.cohorts, insurer.past_participation[-1])
         outlook, temporary = insurer.rules.participation.outlook, bool(terms["resets"].any())
         self.rules = self.rules._replace(sales=self.rules.sales._replace(temporary=temporary))
-        saving = max(cohort.saving_ends - max(cohort.sold, 0) for cohort in insurer.cohorts)
+        for_life = insurer.rules.reserving.annuity_bonuses
+        sharing = max((c.ends if for_life else c.saving_ends) - max(c.sold, 0) for c in insurer.cohorts)
         self.maturities = max(
             TOP_UP_YEARS,
             insurer.rules.surrender.band_term,
-            saving + 10 * (temporary or outlook == Outlook.RISK_NEUTRAL),  # for forward 10-year rates
+            sharing + 10 * (temporary or outlook == Outlook.RISK_NEUTRAL),  # for forward 10-year rates
             *(len(asset.held.face) for asset in insurer.classes),
             *(cohort.ends - max(cohort.sold, 0) for cohort in insurer.cohorts),
         )
@@ -99,7 +100,7 @@ class Kernel:
             economy,
             classes["weight"].tolist(),
             paths=insurer.inner_paths,
-            years=saving,
+            years=sharing,
             seed=insurer.inner_seed,
         )
         self._tables = Tables(classes, terms, stresses, adjustment, trend_weights(self.maturities), inner)

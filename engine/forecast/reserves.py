@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Floats, Record, Records
 from engine.compiler import LANES, compiled
-from engine.forecast.annuities import buy_annuity, top_up_annuities, value_annuity
+from engine.forecast.annuities import buy_annuity, project_annuity, top_up_annuities, value_annuity
 from engine.forecast.deaths import expect_deaths
 from engine.forecast.investing import share_of
 from engine.forecast.policy_value import (
@@ -16,7 +16,7 @@ from engine.forecast.policy_value import (
     value_with_surrenders,
 )
 from engine.forecast.policyholders import in_force, surrender_value
-from engine.forecast.rules import ExpectedSurrender, Reserving, Surrender
+from engine.forecast.rules import ExpectedSurrender, Participation, Reserving, Surrender
 from engine.forecast.state import Tables, Workspace
 from engine.forecast.stresses import BEST_ESTIMATE, GUARANTEED, MORE_SURRENDERS, SURRENDER_STEP
 from engine.valuation.book import TOP_UP_YEARS
@@ -59,16 +59,18 @@ def reserve_in_books(
 def value_liabilities(
     rules: Reserving,
     surrender: Surrender,
-    share: float,
+    sharing: Participation,
     tables: Tables,
     year: int,
     cohorts: Records,
     work: Workspace,
     sheet: Record,
 ) -> None:
-    """The best estimate, and in `work.losses` what each stress adds to it. `share` is participation's."""
+    """The best estimate, and in `work.losses` what each stress adds to it."""
     ahead, from_table = work.ahead, rules.expected_surrender == ExpectedSurrender.TABLE
-    mortality_bonus, no_bonus = sheet.mortality_bonus.copy(), np.zeros(LANES)
+    # Unless the annuities' profit is valued with them, savers expect this year's share of it to last.
+    no_bonus = np.zeros(LANES)
+    mortality_bonus = no_bonus if rules.annuity_bonuses else sheet.mortality_bonus.copy()
     work.losses[:] = 0.0
     for index, cohort in enumerate(cohorts):
         if not in_force(cohort, year):
@@ -83,17 +85,22 @@ def value_liabilities(
         for case, stress in enumerate(tables.stresses):
             if not stress.included:
                 continue
+            outlook = work.outlook if case == BEST_ESTIMATE else work.no_bonuses
             if wait and case in (BEST_ESTIMATE, GUARANTEED):
-                outlook = work.outlook if case == BEST_ESTIMATE else work.no_bonuses
                 bonus = mortality_bonus if case == BEST_ESTIMATE else no_bonus
                 at_risk = cohort.terminal_bonus if case == GUARANTEED and open_years > 0 else 0.0
-                project_account(rules, share, terms, outlook, bonus, at_risk, cohort, ahead)
+                project_account(rules, sharing.share, terms, outlook, bonus, at_risk, cohort, ahead)
                 if not year and len(outlook) > 1:
                     pool_lanes(cohort, ahead[1 : wait + 1])
                 open_accounts(rules, terms, at_risk, cohort, ahead)
                 if annuitises:
                     account, later = ahead[wait + 1].account, ahead[wait : len(whole)]
                     buy_annuity(rules.annuity_loading, account, cohort.final_guarantee, later, cohort.annuity)
+            if annuitises and case in (BEST_ESTIMATE, GUARANTEED):
+                guarantee = cohort.final_guarantee if wait else cohort.guarantee
+                project_annuity(rules, sharing, outlook, wait, guarantee, ahead[: len(whole)], cohort)
+                if not year and rules.annuity_bonuses:
+                    pool_lanes(cohort, ahead[wait + 1 : len(whole)])
             if stress.own_payments:
                 discount_payments(rules, stress, terms, work.discount[stress.curve], ahead)
                 if annuitises:

@@ -112,6 +112,7 @@ class Reserving(NamedTuple):
     ufr_reached: int = 1001
     ufr_is_forward: bool = False  # or rates are a line whose forward rate reaches the UFR, and keeps it
     annuity_loading: float = 0.0  # the share of expected deaths that annuities are priced without
+    annuity_bonuses: bool = False  # those to come on annuities bought at maturity are valued
     net_of_penalties: bool = False  # book reserves expect the surrender penalties
     interest_reserve: bool = False
     corridor: bool = False  # for its reference rate, in place of the moving average itself

@@ -33,7 +33,7 @@ def run_block(
     classes, terms, positions, cohorts = tables.classes, tables.terms, state.positions, state.cohorts
     expectation = rules.reserving.expected_surrender
     loading, share = rules.reserving.annuity_loading, rules.participation.share
-    technical_share = rules.participation.technical_share
+    technical_share, first, losses = rules.participation.technical_share, state.sheets[0], work.losses
     for year in range(len(state.sheets)):
         last, sheet = state.sheets[max(year - 1, 0)], state.sheets[year]
 
@@ -89,24 +89,32 @@ def run_block(
         accounts.draw_up_sheets(rules.reserving, positions, last, sheet)
         outlook.expect(rules.participation, rules.sales, tables, state, work, last, sheet)
         reserves.value_liabilities(
-            rules.reserving, rules.surrender, share, tables, year, cohorts, work, sheet
+            rules.reserving, rules.surrender, rules.participation, tables, year, cohorts, work, sheet
         )
         if technical_share:
             future, discount = rules.reserving.future_premiums, work.discount[BASIC]
             surplus.reserve_technical_results(technical_share, future, terms, year, cohorts, discount, sheet)
         if rules.reserving.carried_gap:
-            surplus.carry_gap(rules.reserving.carried_gap, year, cohorts, state.sheets[0], last, sheet)
-        capital.charge_life_risks(work.losses, sheet)
+            surplus.carry_gap(rules.reserving.carried_gap, year, cohorts, first, last, sheet)
+        capital.charge_life_risks(losses, sheet)
         accounts.draw_up_sheets(rules.reserving, positions, last, sheet)
         if year:
             capital.settle_dividend(
-                rules.dividends, rules.capital, rules.investing, classes, positions, work.losses, last, sheet
+                rules.dividends,
+                rules.capital,
+                rules.investing,
+                classes,
+                positions,
+                losses,
+                first,
+                last,
+                sheet,
             )
             investing.trade(positions, sheet)
             accounts.settle_cash(sheet)
             accounts.draw_up_sheets(rules.reserving, positions, last, sheet)
         else:
-            capital.require_capital(rules.capital, classes, positions, work.losses, last, sheet)
+            capital.require_capital(rules.capital, classes, positions, losses, last, sheet)
         investing.reprice_for_audit(classes, work.spot[BASIC], moves[year], positions, sheet)
         payoffs.record_payoffs(rules.reserving, year, terms, spot[year], cohorts, last, sheet)
 

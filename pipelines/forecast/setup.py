@@ -248,6 +248,7 @@ class Setup:
             other_book_liabilities=other + debt + free_rfb,
             other_market_liabilities=other,
             annuity_loading=self.keys.annuitisation.loading,
+            annuity_bonuses=self.keys.annuitisation.future_bonuses,
             ufr_is_forward=keys.ufr_forward is not None,
         )
         ufr = keys.ufr_floor if keys.ufr_forward is None else keys.ufr_forward

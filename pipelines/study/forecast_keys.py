@@ -297,7 +297,7 @@ class DividendKeys(Section):
     from_free_cash: bool = True
     """No more than the year's free cash flow."""
     from_book_profit: bool = True
-    """No more than the year's book profit, after making good a negative book equity."""
+    """No more than the book profit retained since the valuation date, after making good losses and a negative book equity."""
 
 
 class FireSaleKeys(Section):

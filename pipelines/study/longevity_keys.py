@@ -61,3 +61,5 @@ class AnnuitisationKeys(Section):
     """The age of the last payment."""
     profit_share: Share = 0.9
     """The share of a year's mortality profit on these annuities that goes to all policyholders."""
+    future_bonuses: bool = True
+    """Whether valuations count the bonuses to come on these annuities. They are paid in any case, so leaving them out, as Berdin (2016) does, overstates own funds."""

@@ -161,3 +161,29 @@ def test_the_forward_rate_reaches_the_ufr_and_keeps_it(liquid):
     growth = (1 + spot) ** years
     assert spot[:41] == pytest.approx(np.linspace(liquid, spot[40], 41))
     assert growth[40:] / growth[39:-1] == pytest.approx(1.042)
+
+
+@pytest.mark.parametrize("outlook", [r.Outlook.TREND, r.Outlook.RANDOM_WALK])
+def test_future_bonuses_on_annuities_are_valued(outlook):
+    """Participation is expected to stay at 3.5%, and 80% of the loading's profit comes on top."""
+    rules = {
+        "participation": r.Participation(share=0.9, outlook=outlook, mortality_share=0.8),
+        "reserving": RULES["reserving"]._replace(annuity_bonuses=True),
+    }
+    sheet = opening_sheet(maturing(rules, past_participation=np.full(10, 0.035), inner_paths=4), economy())
+    rates, prices = death_rates(64, 1, 36), CURVE.prices(36)
+    alive, reserves = np.cumprod(1 - rates), np.array([annuity_price(rates[n:]) for n in range(1, 36)])
+
+    def value(account, bonuses):
+        paid = account / reserves[0] * (1 + reserves * bonuses)
+        return 1000 * (prices[1] * account * (1 - 0.4 * alive[0]) + 0.4 * (paid * alive[1:]) @ prices[2:])
+
+    assert sheet["bel"] == pytest.approx(value(10.35, 0.015 + 0.8 * LOADING * rates[1:]), rel=1e-10)
+    assert sheet["be_guaranteed"] == pytest.approx(value(10.2, 0.0), rel=1e-10)
+
+
+def test_a_fraction_of_a_life_dies_at_its_rate():
+    cohort = replace(MODEL.insuring(POLICY.cohort(-1), 75), policies=0.1, account=10.0)
+    paths, rate = 4096, death_rates(76, 1, 1)[0]
+    result = run(maturing(cohorts=(cohort,), risks=Risks(poisson_deaths=True)), economy(years=1), paths)
+    assert result.paths["deaths"][:, 1].mean() / 0.1 == pytest.approx(rate, abs=4 * np.sqrt(rate / paths))

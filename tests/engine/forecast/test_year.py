@@ -171,7 +171,8 @@ def test_dividends_stop_at_the_first_limit():
     from_cash = paths(solvency_floor=0.0)
     assert from_cash["dividend"][:, 1] == pytest.approx(np.maximum(from_cash["free_cash_flow"][:, 1], 0))
     from_profit = paths(solvency_floor=0.0, from_free_cash=False, from_book_profit=True)
-    kept = np.diff(from_profit["book_equity"]) - from_profit["realised_gains"][:, 1:]
+    equity = from_profit["book_equity"]
+    kept = equity[:, 1:] - from_profit["realised_gains"][:, 1:] - equity[:, :1]
     assert kept[from_profit["dividend"][:, 1:] > 0] == pytest.approx(0, abs=1e-8)
 
 

@@ -142,6 +142,36 @@ def test_dividends_leave_what_the_interest_reserve_releases(tmp_path):
     assert kept == pytest.approx(released)
 
 
+def test_profits_and_losses_are_carried_forward(tmp_path):
+    """With no other limit, a dividend leaves the opening book equity. Trades and their gains follow it."""
+    book = books.write(tmp_path / "rich", [books.policy()], books.assets(4e7))
+    settings = (
+        "forecast.dividends={solvency_floor=0, from_free_cash=false}",
+        "forecast.participation={smoothing_years=1, technical_share=0}",
+        "management.equity_share=0.4",
+        "forecast.years=6",
+    )
+    tables = forecast(book, *settings)
+    paths, opening = tables["paths"].filter(pl.col("year") > 0), course(tables, "book_equity")[0]
+    left, paid = (paths["book_equity"] - paths["realised_gains"]).to_numpy(), paths["dividend"].to_numpy() > 0
+    assert 0 < paid.mean() < 1
+    assert left[paid] == pytest.approx(opening)
+    assert (left[~paid] < opening).all()
+
+
+def test_annuitisation_does_not_create_own_funds(tmp_path):
+    """Shareholders keep a tenth of what the annuities earn. Unvalued bonuses would look like theirs."""
+    book = books.write(tmp_path / "low", [books.policy(technical_rate=0.0025)])
+
+    def bel(*settings):
+        tables = forecast(book, "forecast.years=1", "forecast.mortality.model=lee_carter", *settings)
+        return books.figures(tables)["bel"]
+
+    none, valued = bel(), bel("forecast.annuitisation.share=1")
+    left_out = bel("forecast.annuitisation={share=1, future_bonuses=false}")
+    assert abs(none - valued) < 0.2 * (none - left_out)
+
+
 def test_term_insurance_has_no_surrender_value(tmp_path):
     term = books.write(tmp_path / "term", [point for point in books.MIXED if point["product"] == "term"])
     tables = forecast(term, "forecast.new_business.count=0")
