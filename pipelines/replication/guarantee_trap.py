@@ -12,7 +12,7 @@ import numpy as np
 from engine.forecast.curves import next_regulator_rate
 from engine.forecast.rules import MEMORY, Sales, plain
 from pipelines.replication.published import Published
-from pipelines.replication.readers import Reader, above, course, figure, median
+from pipelines.replication.readers import InRange, Reader, above, course, figure, median
 from pipelines.stages import Tables
 from pipelines.study.load import load_study
 
@@ -117,10 +117,14 @@ def _returns() -> Iterator[Published]:
         yield Published(
             label, variant, value, max(0.1, reached / 10), "independent", ours, independent=reached
         )
-    for higher, lower in (*ORDER, *ORDER_NOT_FOUND):
-        yield above(
-            f"Total return is above {lower}'s", higher, lower, _total_return, found=(higher, lower) in ORDER
-        )
+    for higher, lower in ORDER:
+        yield above(f"Total return is above {lower}'s", higher, lower, _total_return)
+    # As differences: a statement that the paper and the independent implementation split on could not fail.
+    returns = {variant: np.array(both) for _, variant, *both in RETURNS}
+    for higher, lower in ORDER_NOT_FOUND:
+        value, reached = returns[higher] - returns[lower]
+        label = f"Total return less {lower}'s"
+        yield Published(label, higher, value, None, "independent", _total_return, lower, reached)
     label, pair = "Table 8: gain from the temporary guarantee", "u_shaped_{}_few_stocks"
     yield Published(
         label, pair.format("temporary"), 0.26, 0.05, "independent", _total_return, pair.format("fixed")
@@ -129,11 +133,6 @@ def _returns() -> Iterator[Published]:
 
 def _default(tables: Tables) -> float:
     return 100 * figure(tables, "default_probability")
-
-
-def _late_rise(tables: Tables) -> float:
-    """Steep is taken as 5 points in the last 15 years."""
-    return np.diff(course(tables, "defaulted", "mean")[[25, 40]]).item() > 0.05
 
 
 def _defaults() -> Iterator[Published]:
@@ -152,18 +151,9 @@ def _defaults() -> Iterator[Published]:
                 independent=reached,
             )
     for variant in ("rising_fixed", "rising_temporary", "hump_fixed", "hump_temporary"):
-        yield Published(
-            "Default by year 40 is under 2%",
-            variant,
-            None,
-            0,
-            "independent",
-            lambda t: _default(t) < 2,
-            independent=1,
-        )
-    yield Published(
-        "Defaults rise steeply from year 25", "hump_fixed", 1, 0, "independent", _late_rise, independent=0
-    )
+        yield InRange.of("Default by year 40, %", variant, None, (0, 2), _default)
+    label = "Default by year 40, %, after a steep late rise in the paper"
+    yield InRange.of(label, "hump_fixed", None, (0, 2), _default, independent=0.8)
 
 
 def _certainty_equivalent(matures: int) -> Reader:

@@ -18,7 +18,7 @@ from pipelines.forecast.lives import lee_carter
 from pipelines.forecast.markets import rate_model
 from pipelines.forecast.setup import LAST_LIQUID, UFR_REACHED
 from pipelines.replication.published import Published, Results
-from pipelines.replication.readers import Contrast, InRange, Reader, above, course, figure, in_force, median
+from pipelines.replication.readers import Contrast, InRange, Reader, course, figure, in_force, median
 from pipelines.stages import Tables
 from pipelines.stages.calibration import curve
 from pipelines.study.keys import Study
@@ -173,15 +173,11 @@ class _ShockOverRates(InRange):
 
 
 def _specifications() -> Iterator[Published]:
-    for static, dynamic in ((ONE, "scenario1_spec2"), (TWO, "scenario2_spec2")):
-        yield above(
-            "Late return on equity is above that with dynamic demand",
-            static,
-            dynamic,
-            _late_return,
-            found=False,
-        )
-        yield InRange.of("Dynamic demand's effect on it", dynamic, None, (-1, 1), _late_return, versus=static)
+    for static, dynamic, reached in ((ONE, "scenario1_spec2", 0.2), (TWO, "scenario2_spec2", 0.6)):
+        effect = partial(InRange.of, variant=dynamic, value=None, ours=_late_return, versus=static)
+        label = "Dynamic demand's effect on the late return"
+        yield effect(label, limits=(-1, 1))
+        yield effect(f"{label}, negative in the paper", limits=(0, 1), independent=reached)
 
     def first_year(random: Tables, fixed: Tables) -> float:
         return (

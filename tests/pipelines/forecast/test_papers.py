@@ -140,6 +140,20 @@ def test_only_the_figures_that_no_one_else_computed_cannot_fail():
     assert unchecked == {("surrender-risk-2018", "low_rates_driver_c")}
 
 
+def test_few_statements_have_no_wrong_answer():
+    """Where the paper says one thing and the independent implementation the other."""
+    split = {
+        (study, each.variant)
+        for study, paper in papers().items()
+        for each in paper.published()
+        if (each.value, each.independent, each.tolerance) == (1, 0, 0)
+    }
+    assert split == {
+        *(("guarantee-trap-2015", f"{name}_temporary") for name in ("declining", "hump")),
+        *(("lapse-risk-2017", name) for name in ("low", "gradual")),
+    }
+
+
 @pytest.mark.parametrize("study", ["liquidity-risk-2019", "lapse-risk-2017"])
 def test_the_correlations_are_those_of_table_7(study, shared_data):
     with (shared_data / "papers" / "correlations-2019.csv").open() as file:
