@@ -10,6 +10,7 @@ from engine.forecast.projection import Forecast, forecast, opening_sheet
 from engine.forecast.scenario_tests import score_scenarios
 from engine.market.scenarios import whole_blocks
 from pipelines.forecast import results
+from pipelines.forecast.cautions import cautions
 from pipelines.forecast.faults import blaming
 from pipelines.forecast.setup import Setup
 from pipelines.stages import Progress, Tables
@@ -52,6 +53,8 @@ def project(study: Study, tables: Tables, progress: Progress) -> dict[str, pl.Da
     from pipelines.valuation import checks as valuation_checks
     from pipelines.valuation.plan import Plan
 
+    for caution in cautions(study):
+        log.warning(caution)
     progress("Valuing the opening balance sheet", 0, 1)
     setup, keys = Setup(study, tables), study.scenarios
     insurer, valuation_bel, gap, checked = setup.insurer, None, 0.0, []

@@ -2,15 +2,17 @@
 
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import polars as pl
 import pytest
 
+from pipelines.forecast.cautions import cautions
 from pipelines.forecast.setup import Setup
 from pipelines.graph.calculation import calculate
 from pipelines.replication.readers import course
-from pipelines.study.load import load_study
+from pipelines.study.load import bundled_studies, load_study
 from tests import books
 
 FORECAST = ("kind=forecast", "scenarios.paths=32", "forecast.compare_with_valuation=false")
@@ -185,6 +187,7 @@ def test_all_mechanisms_together_roll_forward(book):
         "lapse.dynamic=probit",
         "interest_reserve.enabled=true",
         "forecast.years=18",
+        "forecast.assets.solvency_ratio=2",
         "forecast.surrender.value=market_adjusted",
         "forecast.new_business={term=8, entry_age=57, reset_years=2, demand='real_guarantee'}",
         "forecast.mortality={model='lee_carter', selection={deviation=0.1}}",
@@ -200,6 +203,35 @@ def test_all_mechanisms_together_roll_forward(book):
     assert tables["cohorts"].filter(sold=1)["guarantee"].n_unique() > 1
     first = tables["payoffs"].filter(sold=1, risk_aversion=3)["certainty_equivalent"].item()
     assert books.figures(tables)["policyholder_return"] == pytest.approx(first - 1)
+
+
+def test_the_manuals_example_runs(tmp_path):
+    manual = (Path(__file__).parents[3] / "docs" / "forecast.md").read_text(encoding="utf-8")
+    study = books.write(tmp_path / "book", books.MIXED)
+    with study.open("a") as file:
+        file.write("\n" + re.search(r"```toml\n(.*?)```", manual, re.DOTALL)[1])
+    tables = calculate(load_study(str(study), FORECAST))["long_lives"]
+    assert course(tables, "annuitants")[-1] > 0
+
+
+@pytest.mark.parametrize(
+    ("setting", "words"),
+    [
+        ("participation.outlook=random_walk", "That alone causes defaults"),
+        ("mortality.volatility=5", "mortality.volatility has no effect"),
+        ("annuitisation.deviation=0.1", "deviation has no effect"),
+        ("new_business={reset_years=2, guarantee=0.01}", "a fixed guarantee is given"),
+        ("new_business.reset_years=30", "not below the term"),
+    ],
+)
+def test_keys_that_would_mislead_get_a_warning(book, caplog, setting, words):
+    forecast(book, "forecast.years=1", f"forecast.{setting}")
+    assert words in caplog.text
+
+
+def test_the_bundled_forecasts_need_no_warning():
+    studies = (study for name in bundled_studies() for study in load_study(name).variants.values())
+    assert [caution for study in studies if study.kind == "forecast" for caution in cautions(study)] == []
 
 
 def test_it_opens_with_the_books_own_balance_sheet(book):
