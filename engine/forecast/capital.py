@@ -128,6 +128,9 @@ def settle_dividend(
             room = sheet.own_funds[lane] - _CLEARANCE * rules.solvency_floor * sheet.scr[lane]
             most = sheet.dividend[lane] if attempt >= _FREE_ROUNDS else sheet.assets_mv[lane]
             allowed[lane] = max(min(room, most, _dividend_limit(rules, first, last, sheet, lane)), 0.0)
-            settled &= abs(allowed[lane] - sheet.dividend[lane]) <= _PRECISION * total[lane]
+            if abs(allowed[lane] - sheet.dividend[lane]) <= _PRECISION * total[lane]:
+                allowed[lane] = sheet.dividend[lane]  # or a path would depend on how long its neighbours take
+            else:
+                settled = False
         if settled:
             return
