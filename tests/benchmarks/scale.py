@@ -4,6 +4,7 @@ import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
+from statistics import median
 
 from engine.valuation.simulation import simulate
 from tests import books
@@ -12,6 +13,8 @@ from tests.benchmarks.commands import zillmer
 from tests.benchmarks.scenarios import cpu_seconds
 from warehouse.home import Home
 from warehouse.runs import find_run
+
+ROUNDS = 9
 
 
 def valuation(plan, paths=4096, threads=1):
@@ -24,17 +27,17 @@ def seconds(run) -> float:
     return time.perf_counter() - start
 
 
-def best(timer, run, rounds=3) -> float:
-    return min(timer(run) for _ in range(rounds))
-
-
 def measure() -> dict[str, float]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         file = large_books.write(folder / "book", 1000)
         plan, tenfold = books.plan(file), books.plan(large_books.write(folder / "tenfold", 10_000))
-        one = best(cpu_seconds, valuation(plan))
-        threads = best(seconds, valuation(plan)) / best(seconds, valuation(plan, threads=2))
+        valuation(plan)()
+        one = median(cpu_seconds(valuation(plan)) for _ in range(ROUNDS))
+        # In pairs, so that a change in the machine's pace hits both sides.
+        threads = median(
+            seconds(valuation(plan)) / seconds(valuation(plan, threads=2)) for _ in range(ROUNDS)
+        )
         results = {
             "one valuation, CPU seconds": one,
             "two threads, times one": threads,
@@ -48,6 +51,7 @@ def measure() -> dict[str, float]:
         more = zillmer(folder / "more", *run, "--set", "scenarios.paths=40960")
         return results | {
             "full run, seconds": full.seconds,
+            "full run, CPU seconds": full.cpu_seconds,
             "full run, in valuations": full.cpu_seconds / one,
             "full run, seconds outside its stages": full.seconds - record["calculation_seconds"],
             "full run, GB": full.gigabytes,
