@@ -1,5 +1,6 @@
 """Views that lay the newest figures out for reading. They only rearrange and subtract."""
 
+from warehouse.tables.provenance import SUCCEEDED
 from warehouse.tables.solvency import FIGURE_UNIT
 from warehouse.tables.spec import (
     RUN_ID,
@@ -31,6 +32,17 @@ RISKS = {
     ),
     "health": (),
 }
+_FORECASTS = "SELECT run_id FROM runs WHERE kind = 'forecast'"
+
+
+def _newest(kinds: str) -> str:
+    """`latest_figures` among runs of these kinds, so that a later run of another kind hides nothing."""
+    return f"""(
+        SELECT * FROM figures JOIN (
+            SELECT study, valuation_date, variant, arg_max(run_id, (started_at, run_id)) AS run_id
+            FROM runs JOIN variants USING (run_id) WHERE status = '{SUCCEEDED}' AND kind IN ({kinds})
+            GROUP BY study, valuation_date, variant
+        ) USING (run_id, variant))"""
 
 
 def _wide(kinds: str, *figures: str) -> str:
@@ -39,7 +51,7 @@ def _wide(kinds: str, *figures: str) -> str:
     return f"""
         SELECT study, valuation_date, run_id, variant, {columns},
             max(std_error) FILTER (figure = 'solvency_ratio') AS ratio_std_error
-        FROM latest_figures WHERE run_id IN (SELECT run_id FROM runs WHERE kind IN ({kinds}))
+        FROM {_newest(kinds)}
         GROUP BY study, valuation_date, run_id, variant"""
 
 
@@ -83,7 +95,7 @@ SCR_BY_MODULE = View(
     SELECT n.study, n.valuation_date, n.run_id, n.variant, module, risk,
         g.value AS gross, n.value AS net, g.value - n.value AS absorbed, n.std_error
     FROM (VALUES {_CHARGES}) AS charges (place, module, risk, charge)
-    JOIN latest_figures n ON n.figure = charge
+    JOIN {_newest("'solvency'")} n ON n.figure = charge
     JOIN figures g ON g.figure = charge || '_gross' AND g.run_id = n.run_id AND g.variant = n.variant
     ORDER BY n.study, n.valuation_date, n.variant, place""",
     (
@@ -124,11 +136,11 @@ RATIO_HISTORY = View(
 VARIANT_COMPARISON = View(
     "variant_comparison",
     "Each newest figure beside that of every other variant of the same study and date. Filter on against.",
-    """
+    f"""
     SELECT study, valuation_date, a.run_id, a.variant, b.variant AS against, figure,
         a.value, b.value AS against_value, a.value - b.value AS difference, b.run_id AS against_run_id
     FROM latest_figures a JOIN latest_figures b USING (study, valuation_date, figure)
-    WHERE a.variant <> b.variant""",
+    WHERE a.variant <> b.variant AND (a.run_id IN ({_FORECASTS})) = (b.run_id IN ({_FORECASTS}))""",
     (
         *LEADING,
         text("against", "The variant that it is compared with."),

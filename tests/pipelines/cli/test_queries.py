@@ -64,3 +64,21 @@ def test_the_ratio_s_history_follows_valuation_dates_and_leaves_out_forecasts(fi
     )
     assert ask(home, query) == [(2023, 2.0, None), (2024, 1.25, -0.75), (2025, today, today - 1.25)]
     assert ask(home, "select min(year(valuation_date)) from balance_sheet") == [(2023,)]
+
+
+def test_a_later_forecast_of_the_same_study_hides_no_solvency_figures(finished, home):
+    shutil.copytree(finished.home.root, home.root)
+    publish(home)
+    views = ("balance_sheet", "scr_by_module", "ratio_history")
+    before = [ask(home, f"from {view}") for view in views]
+    tables = {
+        name: finished.run.table(name).with_columns(run_id=pl.lit("later"))
+        for name in ("runs", "variants", "figures")
+    }
+    tables = {name: rows if name == "runs" else rows.filter(variant="base") for name, rows in tables.items()}
+    tables["runs"] = tables["runs"].with_columns(kind=pl.lit("forecast"))
+    write_run(home, tables, {}, {})
+    publish(home)
+    assert ask(home, "select distinct run_id from latest_figures where variant = 'base'") == [("later",)]
+    assert [ask(home, f"from {view}") for view in views] == before
+    assert ask(home, "from variant_comparison") == []
