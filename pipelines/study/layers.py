@@ -49,9 +49,16 @@ def read_layer(path: Path, shown: str) -> Layer:
     except (ValueError, RecursionError) as error:  # also endless digits or brackets
         place = re.search(r" \(at line (\d+), column \d+\)", str(error))
         cause = str(error).replace(place[0], "") if place else str(error)
-        hint = 'text needs "quotes", numbers a decimal point, paths / between folders, and each key one place'
         row = int(place[1]) if place else None
-        raise InputError([Fault(shown, f"this is not valid TOML ({cause}); {hint}", row)]) from None
+        raise InputError([Fault(shown, _syntax_cause(cause), row)]) from None
+
+
+def _syntax_cause(cause: str) -> str:
+    if twice := re.fullmatch(r"Cannot declare \((.*)\) twice", cause):
+        section = ".".join(re.findall(r"'([^']*)'", twice[1]))
+        return f"the section [{section}] is further up already; move these keys there"
+    hint = 'text needs "quotes", numbers a decimal point, paths / between folders, and each key one place'
+    return f"this is not valid TOML ({cause}); {hint}"
 
 
 def override_layer(override: str) -> Layer:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import tomlkit
+from pydantic.fields import FieldInfo
 from tomlkit.items import InlineTable, Item, Table
 
 from pipelines.errors import Fault, InputError
@@ -13,6 +14,7 @@ from pipelines.readers.source import Source
 from pipelines.study.layers import Key, absolute
 from pipelines.study.load import BASE, BUNDLED, STUDY_FILE, load_study
 from pipelines.study.outline import all_keys, default_text, sections, values_of
+from pipelines.study.values import alternatives
 
 OPENING = """\
 # A starting point. The tables beside this file are a synthetic sample: replace each with your own, then
@@ -57,7 +59,7 @@ def _starter() -> dict[str, bytes]:
         for name, field in values_of(section).items():
             value = chosen.get((*key, name))
             setting = f"{name} = {value}" if value else f"# {name} = {default_text(field)}"
-            lines.append(f"{setting:<36}  # {' '.join((field.description or '').split())}")
+            lines.append(f"{setting:<36}  # {_meaning(field)}")
     lines += ["", "# A variant overrides any keys.", "# [variants.regime_2027]", '# regime = "2027"', ""]
     return {STUDY_FILE: "\n".join(lines).encode()} | {
         path.name: path.read_bytes() for path in tables.values()
@@ -96,4 +98,11 @@ def _explain(keys: Any, prefix: Key) -> None:
         if isinstance(item, Table):
             _explain(item, (*prefix, name))
         elif isinstance(item, Item) and field.description and not item.trivia.comment:
-            item.comment(" ".join(field.description.split()))
+            item.comment(_meaning(field))
+
+
+def _meaning(field: FieldInfo) -> str:
+    """A key that takes one of several words lists them first, as its description goes by their order."""
+    words = [f'"{word}"' for word in alternatives(field.annotation) if isinstance(word, str)]
+    meaning = " ".join((field.description or "").split())
+    return f"{' | '.join(words)}: {meaning}" if len(words) > 1 else meaning

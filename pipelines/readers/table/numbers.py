@@ -35,6 +35,8 @@ def _spelt_out(cells: pl.Series, power: int) -> pl.DataFrame:
         pl.col("text")
         .str.to_lowercase()
         .str.replace("^[\u2212\u2013]", "-")
+        .str.replace(r"^(?:-\s*(?:€|eur)|(?:€|eur)\s*-)$", "0")  # zero, in Excel's accounting format
+        .str.replace(r"^-\s+", "-")
         .str.replace(r"^(-?)(?:€|eur)\s*|\s*(?:€|euro?|y|years?|jahre?|\+)$", "${1}")
         .str.replace(r"^\((.*)\)$|^(.*[0-9])-$", "-${1}${2}")
     )

@@ -146,6 +146,12 @@ def test_a_doubtful_date_is_settled_by_the_file_or_the_study_and_never_guessed()
     assert small(doubtful + "B,13/02/2024").values["day"][0] == date(2024, 2, 1)
 
 
+def test_excels_accounting_format_shows_zero_as_a_dash():
+    rows = small("id;amount\nA; 1.200,50 € \nB; -   € \nC;- 3,00 €\nD;€ -")
+    assert (rows.values["amount"].to_list(), rows.faults) == ([1200.5, 0, -3, 0], [])
+    assert "is not a number" in small("id;amount\nA;1\nB;-").faults[0].cause
+
+
 def test_units_in_headings(tmp_path):
     assert small("id,amount (TEUR)\nA,1.5").values["amount"].item() == 1500
     fault = only_fault(tmp_path, policies=POLICIES.replace("technical_rate", "technical_rate (%)"))

@@ -39,6 +39,7 @@ def test_values_as_people_type_them(tmp_path, encoding):
         ("[curve]\nufr = 3.3", 10, "curve.ufr", "0.0275 is 2.75%"),
         ("[curve]\nufr = nan", 10, "curve.ufr", "finite"),
         ("[curve]\nufr = 0,033", 10, None, "not valid TOML"),
+        ("[scenarios.rates]\n[scenarios.rates]", 10, None, "section [scenarios.rates] is further up"),
         ("[scenarios]\npaths = true", 10, "scenarios.paths", "not a switch"),
         ("[lapse]\nrates = [0.1, 5]", 10, "lapse.rates", "entry 2"),
         ('swaps = "s.csv"', 9, "inputs.swaps", "not both"),

@@ -30,6 +30,7 @@ def test_the_starter_sets_no_amounts_and_shows_true_defaults(tmp_path):
     text, switched_on = re.subn(r"(?m)^# (\w+ = \S.* # )", r"\1", file.read_text())
     file.write_text(text)
     assert switched_on > 40
+    assert re.search(r'dynamic = "band" +# "none" \| "band" \| "log_log" \| "probit"', text)
     assert load_study(str(tmp_path)).variants["base"] == study
 
 
