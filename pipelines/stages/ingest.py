@@ -180,10 +180,20 @@ def _check(study: Study, read: Mapping[str, Rows], faults: list[Fault]) -> list[
             f"{policies.file}: annuitants are taken to live longer than their reserves allow for. "
             "Give inputs.annuity_mortality or mortality.annuity_factor unless that is meant."
         )
+    if _takes_a_papers_surrender(study):
+        policies.warnings.append(
+            f"lapse.{study.lapse.dynamic} has its paper's coefficients, which replace lapse.rates and are "
+            "not fitted to this book. Set them, or give inputs.lapse_history."
+        )
     if study.going_concern.enabled:
         products.add("endowment")
         faults += _new_business_faults(study, sound)
     return sorted(products)
+
+
+def _takes_a_papers_surrender(study: Study) -> bool:
+    keys = {"probit": study.lapse.probit, "log_log": study.lapse.log_log}.get(study.lapse.dynamic)
+    return keys is not None and not keys.model_fields_set and not study.inputs.lapse_history
 
 
 def _new_business_faults(study: Study, tables: Mapping[str, Rows]) -> Iterator[Fault]:

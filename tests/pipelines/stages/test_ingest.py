@@ -203,3 +203,11 @@ def test_other_peoples_files_need_only_a_mapping(tmp_path, shared_data):
     first = tables["assets"].select("id", "nominal", "coupon", "maturity").row(0)
     assert first == ("1", 235_000, 0.07, date(2027, 12, 12))
     assert tables["quotes"]["rate"][9] == 0.0285
+
+
+@pytest.mark.parametrize("rule", ["probit", "log_log"])
+def test_a_papers_surrender_coefficients_on_a_book_get_a_warning(tmp_path, caplog, rule):
+    read(tmp_path, f"lapse.dynamic={rule}", f"lapse.{rule}.age=0.2")
+    assert "coefficients" not in caplog.text
+    read(tmp_path, f"lapse.dynamic={rule}")
+    assert f"lapse.{rule} has its paper's coefficients" in caplog.text
