@@ -11,7 +11,7 @@ import polars as pl
 from engine.assets.holdings import Holdings, Kind
 from engine.life.mortality import LifeTable
 from engine.life.policies import ANNUITY, PRODUCTS, Policies
-from engine.life.surrender import SurrenderRule
+from engine.life.surrender import LogLog, Probit, SurrenderRule
 from engine.life.tariff import Conditions, Tariff
 from engine.market.curve import Curve
 from engine.valuation import reference_rates
@@ -70,8 +70,8 @@ class Insurer:
             reference_term=watched_term(study, self.tables),
             tolerance=lapse.tolerance,
             sensitivity=lapse.sensitivity if lapse.dynamic == "band" else 0,
-            probit=dict(lapse.probit),
-            log_log=dict(lapse.log_log),
+            probit=_coefficients(study, "probit", Probit._fields),
+            log_log=_coefficients(study, "log_log", LogLog._fields),
             instant_mass_lapse=lapse.mass == "immediate",
             interest_reserve=study.interest_reserve.enabled,
             swap_spread=study.curve.cra - va,
@@ -209,6 +209,13 @@ def horizon(tables: Tables) -> int:
     return int(
         _with_cover(tables["policies"], tables).select((pl.col("cover") - pl.col("elapsed")).max()).item()
     )
+
+
+def _coefficients(study: Study, rule: str, names: tuple[str, ...]) -> dict[str, float]:
+    """Those of a rule that is not in use stay unread, and so out of the run's trace."""
+    if study.lapse.dynamic != rule:
+        return dict.fromkeys(names, 0.0)
+    return {name: getattr(getattr(study.lapse, rule), name) for name in names}
 
 
 def watched_term(study: Study, tables: Tables) -> int:

@@ -192,8 +192,10 @@ def _check(study: Study, read: Mapping[str, Rows], faults: list[Fault]) -> list[
 
 
 def _takes_a_papers_surrender(study: Study) -> bool:
-    keys = {"probit": study.lapse.probit, "log_log": study.lapse.log_log}.get(study.lapse.dynamic)
-    return keys is not None and not keys.model_fields_set and not study.inputs.lapse_history
+    rule = study.lapse.dynamic
+    if rule not in ("probit", "log_log") or study.inputs.lapse_history:
+        return False
+    return not getattr(study.lapse, rule).model_fields_set
 
 
 def _new_business_faults(study: Study, tables: Mapping[str, Rows]) -> Iterator[Fault]:
