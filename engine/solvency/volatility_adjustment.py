@@ -9,6 +9,14 @@ APPLICATION_RATIO = 0.85
 BASIS_POINT = 1e-4
 
 
+def risk_correction(spread: float, long_term_average: float, *, eea_government: bool) -> float:
+    """The part of a market spread that pays for credit risk (Delegated Regulation 2015/35, Article 51)."""
+    shares, cap = ((0.30, 0.20, 0.15), 0.65) if eea_government else ((0.50, 0.40, 0.30), 1.25)
+    average = max(long_term_average, 0.0)
+    slices = (min(spread, average), min(spread - average, average), spread - 2 * average)
+    return min(sum(share * max(part, 0.0) for share, part in zip(shares, slices, strict=True)), cap * average)
+
+
 def notional_adjustment(spread: float) -> float:
     """The VA under which the two sensitivities are measured."""
     return _whole_basis_points(APPLICATION_RATIO * spread)

@@ -20,7 +20,7 @@ charges = st.lists(st.floats(0, 1e9), min_size=6, max_size=6)
 
 
 @pytest.mark.parametrize(("regime", "expected"), [("2016", 68.5023), ("2027", 72.4806)])
-def test_equity(regime, expected):
+def test_e6_equity(regime, expected):
     adjustment = market_shocks.within_corridor(REGIMES[regime], market_shocks.index_adjustment(1.35))
     type1, type2 = (market_shocks.equity_shock(code, adjustment) for code in (0, 1))
     assert aggregation.equity_risk(100 * type1, 40 * type2, 0.0, 0.0) == pytest.approx(expected, abs=1e-4)
@@ -48,7 +48,7 @@ def test_equity(regime, expected):
         (SOVEREIGN, UNRATED, 2.0, 6),
     ],
 )
-def test_spread(kind, step, duration, percent):
+def test_e7_spread(kind, step, duration, percent):
     assert 100 * spread_shock(kind, step, duration) == pytest.approx(percent)
 
 
@@ -67,7 +67,7 @@ def concentration(*rows):
     )
 
 
-def test_concentration():
+def test_e8_concentration():
     losses = concentration((50, 0, CORPORATE, 2), (40, 1, CORPORATE, 3), (25, 2, CORPORATE, 1))
     assert losses == pytest.approx(np.array([4.2, 6.75, 0]) * 7.95 / 10.95)
 
@@ -92,7 +92,7 @@ def default(*rows):
     return default_charge(balances=balances * 1.0, names=names, credit_steps=steps)
 
 
-def test_default():
+def test_e8_default():
     assert default((30, 0, 2), (20, 1, 2), (10, 2, 3)) == pytest.approx(3.623785, abs=1e-6)
     assert default((25, 0, 2), (5, 0, 2), (20, 1, 2), (10, 2, 3), (-9, 3, 6)) == pytest.approx(
         3.623785, abs=1e-6
@@ -110,7 +110,7 @@ def test_one_bank_has_the_variance_of_a_coin(step, expected):
 @pytest.mark.parametrize(
     ("rate", "change", "expected"), [(0.04, 0.5, 0.06), (0.04, -0.5, 0.02), (0.8, 0.5, 1), (0.6, -0.5, 0.4)]
 )
-def test_lapse_rates(rate, change, expected):
+def test_e10_lapse_rates(rate, change, expected):
     assert life_shocks.shocked_lapse(rate, change) == pytest.approx(expected)
 
 
@@ -120,7 +120,7 @@ def test_ties_between_scenarios():
 
 
 @pytest.mark.parametrize(("regime", "expected"), [("2016", 63.1260), ("2027", 38.4744)])
-def test_risk_margin(regime, expected):
+def test_e13_risk_margin(regime, expected):
     costs = capital_costs(REGIMES[regime], Curve(np.full_like(MATURITIES, 0.025)), 25)
     assert costs @ (100 * (1 - np.arange(25) / 25)) == pytest.approx(expected, abs=1e-4)
 

@@ -27,7 +27,7 @@ maturities = st.integers(1, 150)
         ("2027", -1.2, 10, -0.51, -1.167615),
     ],
 )
-def test_single_rates(regime, rate, maturity, up, down):
+def test_e1_single_rates(regime, rate, maturity, up, down):
     shocks = INTEREST_SHOCKS[regime]
     assert 100 * shocked_up(shocks, rate / 100, maturity) == pytest.approx(up, abs=1e-6)
     assert 100 * shocked_down(shocks, rate / 100, maturity) == pytest.approx(down, abs=1e-6)

@@ -11,14 +11,14 @@ from tests import books
     ("interest", "other", "expected"), [(70, -6, 38), (95, 10, 23), (110, 10, 13), (140, 10, 0)]
 )
 def test_minimum_allocation(interest, other, expected):
-    """A return of 100 and a risk result of 20."""
+    """Example E14: a return of 100 and a risk result of 20."""
     assert minimum_allocation(100.0, float(interest), 18.0, 0.5 * max(other, 0), 0.9) == pytest.approx(
         expected
     )
 
 
 def test_the_corridor_method_gives_the_published_history():
-    """Every year since the method came in."""
+    """Example E15, and every other year since the method came in."""
     nine_months = (0.98, 0.28, -0.16, 0.04, 1.71, 3.04, 2.65, 2.56)
     published = (2.09, 1.92, 1.73, 1.57, 1.57, 1.57, 1.57, 1.57)
     for year, mean, expected in zip(range(2018, 2026), nine_months, published, strict=True):

@@ -1,4 +1,4 @@
-"""The aggregated charges and the ratios agree with the `solvency2` package; the rest is plain arithmetic."""
+"""Examples E9 to E12 agree with the `solvency2` package; the other figures are plain arithmetic."""
 
 import re
 from math import sqrt
@@ -39,21 +39,21 @@ def assert_figures(figures, **expected):
 @pytest.mark.parametrize(
     ("regime", "gross", "net"), [("2016", 306.2679, 87.1350), ("2027", 293.7686, 83.0211)]
 )
-def test_the_net_charge_picks_the_interest_scenario(insurer, regime, gross, net):
+def test_e9_the_net_charge_picks_the_interest_scenario(insurer, regime, gross, net):
     figures = insurer(regime=regime).run(MARKET)
     assert_figures(figures, scr_market_gross=gross, scr_market=net, scr_interest_gross=100, scr_interest=35)
 
 
-def test_when_rising_rates_count(insurer):
+def test_e9_when_rising_rates_count(insurer):
     assert_figures(insurer().run(MARKET | {"interest_up": (120, 36)}), scr_market_gross=268.8866)
 
 
-def test_the_net_charge_picks_the_lapse_scenario(insurer):
+def test_e10_the_net_charge_picks_the_lapse_scenario(insurer):
     figures = insurer(solvency={"given_charges": {"disability": {"gross": 5, "net": 1}}}).run(LIFE)
     assert_figures(figures, scr_life_gross=88.7187, scr_life=31.8198, scr_lapse_gross=50, scr_lapse=20)
 
 
-def test_from_the_modules_to_the_ratios(insurer):
+def test_e11_and_e12_from_the_modules_to_the_ratios(insurer):
     keys = {
         "premiums": 220,
         "premiums_year_before": 145,

@@ -51,7 +51,7 @@ def test_the_index_ratio_sets_the_adjustment(insurer, regime, loss):
     assert losses(company)["equity_type1"] == pytest.approx(loss)
 
 
-def test_from_the_asset_table(insurer, caplog):
+def test_e8_from_the_asset_table(insurer, caplog):
     def row(kind, value, issuer, step):
         return {"kind": kind, "market_value": value, "issuer": issuer, "credit_step": step}
 

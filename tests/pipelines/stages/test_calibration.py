@@ -67,7 +67,7 @@ class Run:
         assert 100 * self[name][np.array(years) - 1] == pytest.approx(per_cent, abs=1e-4)
 
 
-def test_smith_wilson_of_august_2022():
+def test_e2_smith_wilson_of_august_2022():
     run, years = Run(swaps(SWAPS_2022), day="2022-08-31", va=0.0019), [1, 10, 20, 30, 60, 149]
     assert (run.parameters["alpha"], run.parameters["alpha_with_va"]) == (0.123101, 0.120319)
     run.assert_rates("basic", [1.7450, 2.3333, 2.2486, 2.3562, 2.8462, 3.2059], years)
@@ -75,14 +75,14 @@ def test_smith_wilson_of_august_2022():
     assert set(run.checks) == {"swaps_reprice", "curve_converges", "curve_converges_with_va"}
 
 
-def test_the_2016_regime_ignores_swaps_beyond_the_last_liquid_point():
+def test_e3_the_2016_regime_ignores_swaps_beyond_the_last_liquid_point():
     run = Run(swaps(SWAPS_2025, WEIGHTS))
     assert run.parameters["alpha"] == 0.073632
     run.assert_rates("basic", [2.0760, 2.8631, 3.2089, 3.2848, 3.3112, 3.3054])
     assert np.array_equal(run["discount"], run["basic"])
 
 
-def test_the_2027_curves(caplog):
+def test_e3_e4_the_2027_curves(caplog):
     run = Run(swaps(SWAPS_2025, WEIGHTS), regime="2027", va=0.0034)
     assert run.parameters["llfr"] == pytest.approx(0.0322488713, abs=1e-10)
     run.assert_rates("basic", [2.0760, 2.8631, 3.2091, 3.2348, 3.2663, 3.2865])
@@ -94,13 +94,13 @@ def test_the_2027_curves(caplog):
     assert (set(run.checks), caplog.text) == ({"swaps_reprice", "curve_converges"}, "")
 
 
-def test_phasing_in():
+def test_e3_phasing_in():
     run = Run(swaps(SWAPS_2025, WEIGHTS), day="2027-03-31", ufr=0.033, phase_in=True)
     run.assert_rates("basic", [2.0760, 2.8631, 3.2091, 3.2361, 3.2678, 3.2871])
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-def test_the_books_own_va(monkeypatch, sign):
+def test_e5_the_books_own_va(monkeypatch, sign):
     def sensitivities(study, tables, basic, notional):
         assert (1 + notional.spot_rates[0]) / (1 + basic.spot_rates[0]) == pytest.approx(1 + sign * 0.0085)
         return sign * 10.0, sign * 20.0
