@@ -25,7 +25,7 @@ OPENING = """
 # Figures that are a metric's mean at the horizon.
 AT_HORIZON = {
     "default_probability": "defaulted",
-    "scr_breach_probability": "below_scr",
+    "scr_breach_probability": "scr_breached",
     "assets_sold": "assets_sold",
     "fire_sale_cost": "fire_sale_cost",
     "dividends": "dividends_to_date",

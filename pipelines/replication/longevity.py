@@ -129,7 +129,7 @@ def _late_return(tables: Tables) -> float:
 
 
 def _below_scr(tables: Tables) -> float:
-    return 100 * course(tables, "under_scr", "mean")[10]
+    return 100 * course(tables, "below_scr", "mean")[10]
 
 
 def _first_below_two(tables: Tables) -> float:
