@@ -138,6 +138,7 @@ def value_with_surrenders(
 ) -> None:
     """Set `cohort.value`. The policy can be surrendered at the start of each of the next `open_years`."""
     change, floor, own = stress.lapse_change, stress.lapse_floor, 0.0 if from_table else 1.0
+    reacts = float(cohort.reacts)  # read inside the loop, it would keep that from vectorising
     for lane in range(LANES):
         cohort.value[lane], cohort.persistency[lane] = 0.0, 1.0
     for years in range(1, len(terms)):
@@ -149,7 +150,7 @@ def value_with_surrenders(
             rate = is_open * (rate + at_once * (1 - rate))
             discount = year.discount[lane]
             leaving = (
-                cohort.reacts * surrender_value(surrender, discount * year.account[lane], year.held[lane])
+                reacts * surrender_value(surrender, discount * year.account[lane], year.held[lane])
                 + discount * claim_cost
             )
             cohort.value[lane] += cohort.persistency[lane] * (

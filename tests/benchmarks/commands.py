@@ -33,7 +33,11 @@ class Usage(NamedTuple):
 
 
 def zillmer(home: Path, *arguments, **environment: str) -> Usage:
-    command = [sys.executable, "-m", "pipelines.cli", "--home", home, *arguments]
+    return metered("pipelines.cli", "--home", home, *arguments, **environment)
+
+
+def metered(module: str, *arguments, **environment: str) -> Usage:
+    command = [sys.executable, "-m", module, *arguments]
     start = time.perf_counter()
     done = subprocess.run(
         [sys.executable, "-S", "-c", METER, *command],

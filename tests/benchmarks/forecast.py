@@ -3,8 +3,6 @@
 Memory is the peak of a process of its own.
 """
 
-import resource
-import subprocess
 import sys
 from collections.abc import Callable
 from statistics import median
@@ -12,6 +10,7 @@ from statistics import median
 from engine.forecast.projection import forecast
 from pipelines.forecast.setup import Setup
 from tests import books
+from tests.benchmarks.commands import metered
 from tests.benchmarks.scenarios import cpu_seconds
 
 ROUNDS = 9
@@ -32,8 +31,7 @@ def sharp_rise() -> Callable[[int], object]:
 
 
 def peak_megabytes(paths: int) -> float:
-    command = [sys.executable, "-m", "tests.benchmarks.forecast", str(paths)]
-    return float(subprocess.run(command, check=True, capture_output=True, text=True).stdout)
+    return 1000 * metered("tests.benchmarks.forecast", str(paths)).gigabytes
 
 
 def measure() -> dict[str, float]:
@@ -48,5 +46,3 @@ def measure() -> dict[str, float]:
 
 if __name__ == "__main__":
     sharp_rise()(int(sys.argv[1]))
-    # Linux counts in kilobytes, and macOS in bytes.
-    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))

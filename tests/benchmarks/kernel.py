@@ -1,13 +1,14 @@
 """The valuation kernel on 1,000 mixed model points, beside lifelib's CashValue_ME_EX4.
 
 lifelib is exported to plain Python. A cell is a live model point in one step of one path. Both sides run on
-one thread and draw their own scenarios within the time taken.
+one thread and draw their own scenarios within the time taken. lifelib is not charged for system time: it
+allocates much, and page faults cost far more on some virtual machines than on others.
 """
 
 import importlib
+import os
 import sys
 import tempfile
-import time
 import warnings
 from pathlib import Path
 from statistics import median
@@ -37,9 +38,9 @@ def lifelib_rate(points: str) -> float:
     projection = importlib.import_module("cash_value").mx_model.Projection
     projection.model_point_table = getattr(projection, points)
     projection.scen_size = LIFELIB_SCENARIOS
-    start = time.process_time()
+    start = os.times().user
     projection.result_pv()
-    seconds = time.process_time() - start
+    seconds = os.times().user - start
     return float(projection.proj_len().sum()) / seconds
 
 

@@ -4,7 +4,7 @@ from functools import partial
 
 from engine.valuation.simulation import simulate
 from pipelines.stages import solvency
-from pipelines.valuation import revaluations
+from pipelines.valuation import details, revaluations
 from tests import books
 from tests.benchmarks.scenarios import cpu_seconds
 
@@ -28,7 +28,10 @@ def measure() -> dict[str, float]:
     results = {}
     for name, arguments in BOOKS.items():
         plan = books.plan(*arguments, "compute.threads=1")
-        tables = plan.tables | {"revaluations": revaluations.revaluations(plan)}
+        tables = plan.tables | {
+            "revaluations": revaluations.revaluations(plan),
+            "cash_flows": details.cash_flows(plan.company),
+        }
         valuation = cpu_seconds(partial(simulate, [plan.company], plan.valuer.recipe, 1))
         found = {method: margin_and_cost(plan, tables, method) for method in METHODS}
         for method, (margin, seconds) in found.items():
