@@ -3,6 +3,8 @@
 All of them are imported to show the help, so they import what they need inside that function.
 """
 
+import atexit
+import gc
 import importlib
 import inspect
 import os
@@ -30,6 +32,11 @@ HomeOption = Annotated[
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    if arguments is None:
+        # The process is ours. Its libraries make so many lasting objects that the collector would spend
+        # seconds on them: while they load, and again at exit.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     with reporting():
         _application()(args=arguments, prog_name="zillmer")
 
