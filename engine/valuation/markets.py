@@ -47,6 +47,7 @@ def quote(
     quotes["one_year_rate"] = spot_rate(1)
     quotes["watched_rate"] = spot_rate(watched_term)
     quotes["rate_10y"] = spot_rate(SWAP_TERM)
+    quotes["growth"][:, 0] = 1.0
     for kind, factors in ((EQUITY, scenarios.equity), (PROPERTY, scenarios.property)):
         index = factors[:, : horizon + 1] / today
         quotes["growth"][:, 1:, kind] = index[:, 1:] / index[:, :-1]
